@@ -1,0 +1,16 @@
+/* Reading and writing site files. */
+#ifndef MODEL_SITE_FILE_H
+#define MODEL_SITE_FILE_H
+
+#include "model/site.h"
+
+/* Adds the file's links and devices. False with every problem, one "FILE:LINE: cause" a line. */
+bool site_load(struct site *site, const char *path, struct text *problems);
+
+/* The same for text that is already in memory; `name` stands for the file in messages. */
+bool site_parse(struct site *site, const char *name, const char *content, struct text *problems);
+
+/* The open links, with the devices that were listed or have answered. */
+bool site_save(const struct site *site, const char *path, struct error *error);
+
+#endif

@@ -1,0 +1,236 @@
+/* From what a user typed to a raw value, never rounded or clamped. */
+#include <string.h>
+
+#include "model/bytes.h"
+#include "model/convert.h"
+#include "model/words.h"
+
+static bool refuse(const struct point *point, const char *shown, const char *problem,
+                   struct error *error)
+{
+    struct text range = { 0 };
+    text_add_range(&range, point);
+    fail(error, "%s is %s for %s, which takes %s", shown, problem, point->spec->name,
+         text_str(&range));
+    text_free(&range);
+    return false;
+}
+
+static bool refuse_number(const struct point *point, struct decimal number, const char *problem,
+                          struct error *error)
+{
+    struct text shown = { 0 };
+    text_add_decimal(&shown, number);
+    refuse(point, text_str(&shown), problem, error);
+    text_free(&shown);
+    return false;
+}
+
+static bool refuse_between(const struct point *point, struct decimal number, struct decimal scale,
+                           struct error *error)
+{
+    struct text text = { 0 };
+    text_add_decimal(&text, number);
+    text_addf(&text, " cannot be stored exactly: %s moves in steps of ", point->spec->name);
+    text_add_decimal(&text, scale);
+    if (point->spec->unit)
+        text_addf(&text, " %s", point->spec->unit);
+    fail(error, "%s", text_str(&text));
+    text_free(&text);
+    return false;
+}
+
+static uint64_t real_bits(const struct point_spec *spec, double real)
+{
+    const float single = (float)real;
+    uint32_t narrow;
+    uint64_t wide;
+    memcpy(&narrow, &single, sizeof narrow);
+    memcpy(&wide, &real, sizeof wide);
+    return spec->type == TYPE_F32 ? narrow : wide;
+}
+
+/* A float holds a number if it would show the same digits again. */
+static bool real_from_number(const struct point *point, struct decimal number, struct decimal scale,
+                             struct value *value, struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    const struct decimal unscaled = decimal_add(number, decimal_negate(spec->offset));
+    const uint64_t guess = real_bits(spec, decimal_to_double(unscaled) / decimal_to_double(scale));
+    static const int nudges[] = { 0, 1, -1, 2, -2 }; /* dividing by the scale may be a little off */
+    struct decimal held;
+    for (size_t i = 0; i < COUNT_OF(nudges); i++) {
+        value->raw = guess + (uint64_t)(int64_t)nudges[i];
+        if (value_number(point, value, &held) && decimal_compare(held, number) == 0)
+            return true;
+    }
+    value->raw = guess;
+    if (!value_number(point, value, &held))
+        return refuse_number(point, number, "too large", error);
+    struct text text = { 0 };
+    text_add_decimal(&text, number);
+    text_addf(&text, " has more digits than %s can hold; the nearest is ", spec->name);
+    text_add_decimal(&text, held);
+    fail(error, "%s", text_str(&text));
+    text_free(&text);
+    return false;
+}
+
+static bool from_number(const struct point *point, struct decimal number, struct value *value,
+                        struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    struct decimal scale;
+    *value = (struct value){ .present = true };
+    if (!point_scale(point, &scale))
+        return fail(error, "%s takes its scale from %s, which has no usable value", spec->name,
+                    spec->exponent_from);
+    if (type_is_real(spec->type))
+        return real_from_number(point, number, scale, value, error);
+
+    const struct decimal unscaled = decimal_add(number, decimal_negate(spec->offset));
+    const bool negative = !decimal_is_zero(unscaled) && unscaled.negative != scale.negative;
+    uint64_t magnitude;
+    uint64_t lowest;
+    uint64_t highest;
+    const enum division division = decimal_divide(unscaled, scale, &magnitude);
+    spec_raw_limits(spec, &lowest, &highest);
+    if (division == DIVISION_OVERFLOW || magnitude > (negative ? 0 - lowest : highest))
+        return refuse_number(point, number, "out of range", error);
+    if (division == DIVISION_INEXACT)
+        return refuse_between(point, number, scale, error);
+    value->raw = negative ? 0 - magnitude : magnitude;
+    return true;
+}
+
+/* Letter case matters in a prefix: mW is not MW. */
+static bool is_unit(const char *typed, const char *unit)
+{
+    if (!unit)
+        return false;
+    const char *without_degree = after_prefix(unit, "\u00b0");
+    if (without_degree && same_word(typed, without_degree))
+        return true;
+    return same_word(typed, unit) && (typed[0] == unit[0] || !strchr("mM", unit[0]) || !unit[1]);
+}
+
+static bool parse_number(const struct point *point, const char *typed, struct value *value,
+                         struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    struct decimal number;
+    const char *rest;
+    const char *code = after_prefix(typed, "code ");
+    if (!decimal_parse(code ? code : typed, &number, &rest, error)) {
+        char quoted[80];
+        format_into(quoted, sizeof quoted, "'%s'", typed);
+        return strpbrk(typed, ",.'") && spec->kind == KIND_NUMBER
+                   ? false
+                   : refuse(point, quoted, "not a value", error);
+    }
+    rest += strspn(rest, " ");
+    if (*rest && !is_unit(rest, spec->unit))
+        return fail(error, "'%s' is not a value for %s: '%s' is not its unit%s%s", typed,
+                    spec->name, rest, spec->unit ? ", " : "", spec->unit ? spec->unit : "");
+    return from_number(point, number, value, error);
+}
+
+static bool parse_bit_names(const struct point_spec *spec, const char *typed, uint64_t *raw)
+{
+    char item[128];
+    *raw = 0;
+    if (same_word(typed, "none") || (spec->zero_label && same_word(typed, spec->zero_label)))
+        return true;
+    while (next_item(&typed, ",+", item, sizeof item)) {
+        const struct choice *named = spec_choice_named(spec, item);
+        const char *number = after_prefix(item, "bit ");
+        uint64_t bit = named ? (uint64_t)named->value : 0;
+        if ((!named && !(number && parse_unsigned(number, &bit))) || bit >= spec_bits(spec))
+            return false;
+        *raw |= UINT64_C(1) << bit;
+    }
+    return *raw != 0;
+}
+
+static bool parse_words(const struct point_spec *spec, const char *typed, uint64_t *raw)
+{
+    if (spec->kind == KIND_BITS)
+        return parse_bit_names(spec, typed, raw);
+    const struct choice *choice = spec_choice_named(spec, typed);
+    bool flag;
+    if (!choice && spec->kind == KIND_SWITCH && hex_digit(*typed) != 0 && hex_digit(*typed) != 1 &&
+        parse_flag(typed, &flag))
+        choice = spec_choice_named(spec, flag ? "on" : "off");
+    if (choice)
+        *raw = (uint64_t)choice->value;
+    return choice != NULL;
+}
+
+bool value_parse(const struct point *point, const char *typed, struct value *value,
+                 struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    *value = (struct value){ .present = true };
+    if (spec->kind == KIND_TABLE)
+        return fail(error, "%s is a table, and cannot be typed", spec->name);
+    if (spec->kind == KIND_TEXT || spec->kind == KIND_TIME) {
+        if (spec->length > 0 && strlen(typed) > spec->length)
+            return refuse(point, "the text", "too long", error);
+        value->text = duplicate(typed);
+        return true;
+    }
+    char copy[1024];
+    if (strlen(typed) >= sizeof copy)
+        return refuse(point, "the text", "too long", error);
+    format_into(copy, sizeof copy, "%s", typed);
+    const char *trimmed = trim(copy);
+    return parse_words(spec, trimmed, &value->raw) || parse_number(point, trimmed, value, error);
+}
+
+bool value_check(const struct point *point, const struct value *value, struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    struct decimal number;
+    if (!value_number(point, value, &number))
+        return true;
+    const bool named = spec->kind != KIND_BITS && spec_choice_of(spec, (int64_t)value->raw);
+    if (!named && (spec->kind == KIND_CHOICE || spec->kind == KIND_SWITCH))
+        return refuse_number(point, number, "not a choice", error);
+    if (!named && ((spec->has_min && decimal_compare(number, spec->min) < 0) ||
+                   (spec->has_max && decimal_compare(number, spec->max) > 0)))
+        return refuse_number(point, number, "out of range", error);
+    return true;
+}
+
+static bool step_choice(const struct point_spec *spec, const struct value *from, int direction,
+                        struct value *to, struct error *error)
+{
+    size_t count;
+    const struct choice *choices = spec_choices(spec, &count);
+    const struct choice *current = spec_choice_of(spec, (int64_t)from->raw);
+    if (!current)
+        return fail(error, "%s holds none of its choices, so write one", spec->name);
+    if (current == (direction > 0 ? &choices[count - 1] : choices))
+        return fail(error, "%s is already at its %s choice, %s", spec->name,
+                    direction > 0 ? "last" : "first", current->label);
+    *to = (struct value){ .present = true, .raw = (uint64_t)current[direction].value };
+    return true;
+}
+
+bool value_step(const struct point *point, const struct value *from, int direction,
+                struct value *to, struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    struct decimal number;
+    if (!from->present)
+        return fail(error, "%s has no known value to step from; write one first", spec->name);
+    if (spec->kind == KIND_CHOICE || spec->kind == KIND_SWITCH)
+        return step_choice(spec, from, direction, to, error);
+    if (spec->kind != KIND_NUMBER || !value_number(point, from, &number))
+        return fail(error, "%s is not a number, so it cannot be stepped", spec->name);
+    struct decimal step = spec->step;
+    if (decimal_is_zero(step))
+        point_scale(point, &step);
+    step.negative = direction < 0;
+    return from_number(point, decimal_add(number, step), to, error);
+}
