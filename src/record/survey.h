@@ -1,0 +1,49 @@
+/* Reads devices afresh, one after the other, into a snapshot. It changes nothing.
+ *
+ *     survey_new, survey_add_..., survey_start; then in the callback
+ *     snapshot_save(survey->snapshot), diff_new(saved, survey->snapshot) or report_save. */
+#ifndef RECORD_SURVEY_H
+#define RECORD_SURVEY_H
+
+#include "bus/bus.h"
+#include "record/snapshot.h"
+
+/* Called from the loop, never from the call that starts the work. It may free what it waits for. */
+typedef void work_done(void *context);
+
+struct work_progress {
+    size_t done, total;
+    char label[96];
+};
+
+struct survey {
+    struct snapshot *snapshot; /* the survey frees it */
+    bool settings_only;        /* set before starting: leaves out what diff and apply ignore */
+    bool cancelled;
+    struct work_progress progress;
+    struct survey_work *work;
+};
+
+struct survey *survey_new(struct bus *bus);
+
+/* Links must be attached to the bus. */
+void survey_add_device(struct survey *survey, struct device *device);
+
+/* The link's known devices; when it has none, it is scanned first. */
+void survey_add_link(struct survey *survey, struct link *link);
+
+/* The devices that a snapshot has for this link, or with an address of 0 or more, that one. Each
+ * takes the snapshot's profile if it has none. False when the snapshot does not suit the link, or
+ * does not tell which device is meant. Compare the result with diff_new(). */
+bool survey_add_saved(struct survey *survey, const struct snapshot *saved, struct link *link,
+                      int address, struct error *error);
+
+void survey_start(struct survey *survey, work_done *done, void *context);
+
+/* The callback still comes, and finds `cancelled` set. */
+void survey_cancel(struct survey *survey);
+
+/* At any time before the bus is freed; no callback comes after it. */
+void survey_free(struct survey *survey);
+
+#endif
