@@ -104,7 +104,7 @@ size_t utf8_decode(const char *string, uint32_t *code_point)
 }
 
 /* Includes the marks that reorder a line, which could make one value read as another. */
-static bool is_control(uint32_t code)
+bool utf8_is_control(uint32_t code)
 {
     return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
            (code >= 0x2066 && code <= 0x2069);
@@ -115,7 +115,7 @@ void text_add_plain(struct text *text, const char *string)
     while (*string) {
         uint32_t code;
         const size_t length = utf8_decode(string, &code);
-        if (length == 0 || is_control(code)) {
+        if (length == 0 || utf8_is_control(code)) {
             text_addf(text, "\\x%02X", (unsigned char)*string++);
         } else {
             text_add_chars(text, string, length);
@@ -134,7 +134,7 @@ void text_add_json(struct text *text, const char *string)
     while (*string) {
         uint32_t code;
         const size_t length = utf8_decode(string, &code);
-        if (length == 0 || is_control(code))
+        if (length == 0 || utf8_is_control(code))
             text_addf(text, "\\u%04x", (unsigned)code); /* a stray byte is read as Latin-1 */
         else if (code == '"' || code == '\\')
             text_addf(text, "\\%c", (char)code);

@@ -45,6 +45,7 @@ void text_add_html(struct text *text, const char *string);
 
 /* The length of the well-formed UTF-8 character at string, or 0. */
 size_t utf8_decode(const char *string, uint32_t *code_point);
+bool utf8_is_control(uint32_t code);
 
 /* snprintf for messages that may be cut. It never leaves half a character, and the arguments may
  * include the buffer. */

@@ -1,0 +1,45 @@
+/* Reading and writing profile files. */
+#ifndef MODEL_PROFILE_FILE_H
+#define MODEL_PROFILE_FILE_H
+
+#include "model/catalog.h"
+#include "model/ini.h"
+
+enum {
+    PROFILE_MAX_POINTS = 20000,
+    PROFILE_MAX_ACTIONS = 1000,
+    PROFILE_MAX_PAGES = 60,
+    PROFILE_MAX_CHOICES = 1000, /* in one list */
+    PROFILE_MAX_NAME = 80,      /* bytes */
+};
+
+/* The caller frees the profile. It is NULL when there are problems, and all of them are then added
+ * to `problems`, one "FILE:LINE: cause" a line. `file` stands for the text in those. */
+struct profile *profile_parse(const struct catalog *catalog, const char *id, const char *file,
+                              const char *content, struct text *problems);
+
+/* The same for a file that is already split. The problems go to the ini. */
+struct profile *profile_from_ini(const struct catalog *catalog, const char *id, struct ini *ini);
+
+/* The [device] section of a new profile. */
+void text_add_profile_head(struct text *text, const char *name, const char *family,
+                           enum numbering numbering);
+
+/* A [point] section with whatever differs from the defaults. */
+void text_add_profile_point(struct text *text, const struct point_spec *spec);
+
+/* Appends a point to the user's own profile of that name, or to the file at that path. Without
+ * such a file it starts from the shipped profile of that name, or else from an empty one of this
+ * family. spec->at is as a profile has it ("hr:8"); type and order come from the spec's fields.
+ * Nothing is written unless the whole result loads, and the file is replaced atomically.
+ *
+ * Gives the new version, for device_use_profile(), which the catalog serves from now on. The old
+ * version stays valid for the devices that still have it. */
+const struct profile *profile_append_point(struct catalog *catalog, const char *name_or_path,
+                                           const char *family, const struct point_spec *spec,
+                                           struct error *error);
+
+/* Whether a point may be called this; the error says what is allowed. */
+bool profile_name_allowed(const char *name, struct error *error);
+
+#endif
