@@ -33,6 +33,11 @@ struct write {
     struct value now;       /* as read back */
     bool continues;         /* typed in one range with the write before it */
     enum outcome outcome;
+    char *message; /* the outcome in a sentence, once there is one */
+
+    /* The guard's bookkeeping. */
+    char *typed; /* kept where the scale is known only after a read */
+    char journal_id[40];
 };
 
 struct argument {

@@ -145,6 +145,12 @@ int64_t device_option(const struct device *device, const char *name, int64_t fal
     return options_number(&device->options, name, fallback);
 }
 
+usec device_interval(const struct device *device)
+{
+    const usec usual = device->link->driver->interval;
+    return device_option(device, "interval", (usual ? usual : SECOND) / MILLISECOND) * MILLISECOND;
+}
+
 const char *device_model(const struct device *device)
 {
     if (device->model)
@@ -162,6 +168,11 @@ void text_add_device(struct text *text, const struct device *device)
 {
     text_addf(text, "%s/", device->link->name);
     text_add_address(text, device);
+}
+
+const struct line *device_line(const struct device *device)
+{
+    return device->has_own_line ? &device->own_line : &device->link->line;
 }
 
 struct point *device_beacon(const struct device *device)

@@ -22,6 +22,18 @@ struct traffic_counts {
     usec busy_time;                                        /* bytes on the wire */
 };
 
+/* Where a device is reached. */
+struct connection {
+    int address;
+    struct line line;
+};
+
+/* While a late reply may still come, only the request that it would answer may be sent again. */
+struct hold {
+    usec until;
+    uint64_t request;
+};
+
 struct device {
     struct link *link;
     int address;
@@ -52,9 +64,15 @@ struct device {
     struct arena arena;
     struct point_list retired;
     struct job *poll_job, *table_job;
+    bool shown;
     usec poll_due;
-    usec held_until;
+    usec retry_at; /* after a round that failed */
     unsigned failed_rounds;
+    uint64_t disturbances; /* of the link, when it last got the whole time-out */
+    usec rests_until;
+    struct hold hold;
+    struct connection elsewhere; /* stored in the device, but not in force until it restarts */
+    bool may_be_elsewhere, is_elsewhere;
 };
 
 /* Replaces the points; NULL gives the driver's raw page. The same profile again does nothing. */
@@ -88,6 +106,9 @@ const struct action *device_action(const struct device *device, const char *name
 /* The device's own setting, else its link's, else its profile's. */
 int64_t device_option(const struct device *device, const char *name, int64_t fallback);
 
+/* From one poll to the next, for a point that has no interval of its own. */
+usec device_interval(const struct device *device);
+
 /* The model, else the profile's name, else a plain word. */
 const char *device_model(const struct device *device);
 
@@ -96,6 +117,9 @@ void text_add_address(struct text *text, const struct device *device);
 
 /* "board/1" */
 void text_add_device(struct text *text, const struct device *device);
+
+/* Its own settings, else its link's. */
+const struct line *device_line(const struct device *device);
 
 struct point *device_beacon(const struct device *device);
 bool device_has_alarm(const struct device *device);

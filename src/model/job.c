@@ -22,6 +22,13 @@ struct job *job_root(struct job *job)
     return job;
 }
 
+struct job *job_leaf(struct job *job)
+{
+    while (job->child)
+        job = job->child;
+    return job;
+}
+
 void job_free(struct job *job)
 {
     while (job) {

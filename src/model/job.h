@@ -47,6 +47,7 @@ struct exchange {
     /* Set by the bus. */
     enum exchange_result result;
     int tries;
+    usec first_sent_at;
 };
 
 enum priority { PRIORITY_USER, PRIORITY_SHOWN, PRIORITY_BACKGROUND };
@@ -88,9 +89,11 @@ struct job {
     struct job *parent, *child, *next;
     const struct action *requested_action;
     struct device *requested_device;
+    struct change *requested_change;
     enum priority priority;
     uint64_t sequence, queued;
     bool permitted; /* only the guard sets it */
+    bool withheld;  /* a dry run kept a frame back */
     bool cancelled;
     unsigned changes_sent; /* by this job and those it called */
     job_done *on_done;
@@ -121,6 +124,9 @@ void job_read(struct job *job, struct point *const *points, size_t count, job_st
 
 /* The first step of any read: hands job->points to the driver, and settles what it leaves. */
 void job_read_points(struct job *job);
+
+/* The first step of identifying job->device. It asks nothing of one that is identified. */
+void job_identify(struct job *job);
 
 /* For housekeeping that the user turned on by an option: sends an action through the guard. */
 void job_request_action(struct job *job, struct device *device, const struct action *action,
@@ -153,6 +159,7 @@ bool job_cancelled(const struct job *job);
 
 struct job *job_new(struct link *link, struct device *device, job_step *first);
 struct job *job_root(struct job *job);
+struct job *job_leaf(struct job *job);
 void job_free(struct job *job);
 
 #endif

@@ -175,6 +175,11 @@ void device_move(struct device *device, int address)
     insert(link, device);
 }
 
+uint64_t link_disturbances(const struct link *link)
+{
+    return link->counts.damaged + link->counts.stray_bytes + link->counts.foreign_replies;
+}
+
 usec link_now(const struct link *link)
 {
     return link->site->clock->now;

@@ -28,6 +28,7 @@ struct link {
     bool wants_reopening; /* set by a driver whose stream is out of step */
     enum echo echo;
     struct traffic_counts counts;
+    struct addresses late_senders; /* a driver marks who sent a HEARD_FOREIGN, for a scan to credit */
     usec opened_at;
     struct channel *channel; /* the bus's side of it */
 };
@@ -50,6 +51,9 @@ struct device *link_device(const struct link *link, int address);
 
 /* Finds the device or adds it, untried. */
 struct device *link_add_device(struct link *link, int address);
+
+/* Grows with everything heard that was not a reply to us. */
+uint64_t link_disturbances(const struct link *link);
 
 usec link_now(const struct link *link);
 usec link_wall(const struct link *link);

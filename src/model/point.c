@@ -196,11 +196,7 @@ struct point *point_exponent_source(const struct point *point)
 
 usec point_interval(const struct point *point)
 {
-    if (point->spec->interval > 0)
-        return point->spec->interval;
-    const usec usual = point->device->link->driver->interval;
-    return device_option(point->device, "interval", (usual ? usual : SECOND) / MILLISECOND) *
-           MILLISECOND;
+    return point->spec->interval > 0 ? point->spec->interval : device_interval(point->device);
 }
 
 static bool has_aged(const struct point *point)

@@ -1,11 +1,36 @@
-/* What surrounds every driver's `read`, whoever asks: refusals, scales, and silence. */
+/* What surrounds every driver's `read` and `identify`, whoever asks: refusals, scales, and silence. */
 #include "model/driver.h"
+
+static bool note_silence(struct job *job)
+{
+    const bool silent = job->outcome == OUTCOME_NO_ANSWER;
+    if (silent && job->link->status == LINK_UP)
+        device_went_silent(job->device);
+    return silent;
+}
+
+static void after_identify(struct job *job)
+{
+    const bool optional = !job->link->driver->needs_identity;
+    if (job->outcome == OUTCOME_DONE || optional)
+        job->device->identified = true;
+    else
+        note_silence(job);
+    job->device->poll_due = 0;
+    job_pass_on(job);
+}
+
+void job_identify(struct job *job)
+{
+    if (job->device->identified || !job->link->driver->identify)
+        job_succeed(job);
+    else
+        job_call(job, job->link->driver->identify, after_identify)->patience = job->patience;
+}
 
 static void after_driver(struct job *job)
 {
-    const bool silent = job->outcome == OUTCOME_NO_ANSWER;
-    if (silent && job->link->status == LINK_UP && !job->device->group)
-        device_went_silent(job->device);
+    const bool silent = note_silence(job);
     for (size_t i = 0; i < job->points.count; i++)
         if (job_awaits(job, job->points.items[i]))
             point_set_missing(job->points.items[i], silent ? QUALITY_NO_ANSWER : QUALITY_UNKNOWN,
