@@ -17,10 +17,16 @@ struct port_scheme {
 
     /* The bytes leave with these settings. A nine-bit frame comes in parts, as on a real port. */
     void (*write)(void *self, const struct line *line, const uint8_t *bytes, size_t count);
+
+    /* Optional: false for settings that the port does not have. */
+    bool (*accepts)(void *self, const struct line *line);
 };
 
 /* The scheme must outlive all ports. Registering it twice is harmless. */
 void port_register(const struct port_scheme *scheme);
+
+/* The settings that the port listens with now. */
+const struct line *port_line(const struct port *port);
 
 /* Both are ignored while the port is closed. */
 void port_deliver(struct port *port, const uint8_t *bytes, size_t count);
