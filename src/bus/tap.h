@@ -4,7 +4,7 @@
 #define BUS_TAP_H
 
 #include "loop/loop.h"
-#include "model/link.h"
+#include "model/site.h"
 
 /* Checks the port's name, or reads the trace of a replay: port. NULL with the cause. */
 struct tap *tap_new(struct loop *loop, struct link *link, struct error *error);
@@ -13,6 +13,10 @@ struct tap *tap_new(struct loop *loop, struct link *link, struct error *error);
  * LINK_CLOSED at its end. Opening an open tap does nothing. */
 void tap_open(struct tap *tap);
 void tap_close(struct tap *tap);
+
+/* Called for each frame, after the points that it carries were set. */
+typedef void tap_observer(void *context, const struct frame *frame, const char *meaning);
+void tap_observe(struct tap *tap, tap_observer *observer, void *context);
 
 /* Takes NULL. */
 void tap_free(struct tap *tap);

@@ -3,7 +3,7 @@
 #ifndef RECORD_TRAFFIC_H
 #define RECORD_TRAFFIC_H
 
-#include "model/site.h"
+#include "record/frame_text.h"
 
 enum { TRAFFIC_FRAMES = 4096 };
 
@@ -28,11 +28,5 @@ uint64_t traffic_end(const struct traffic *traffic);
 
 /* NULL for a number that is not kept. Valid until the next frame comes. */
 const struct traffic_entry *traffic_at(struct traffic *traffic, uint64_t number);
-
-/* TX, RX, or for an echo EC. */
-const char *frame_direction(const struct frame *frame);
-
-/* Hex, or the characters of a text protocol's frame. Safe for a terminal. */
-void text_add_frame(struct text *text, const struct link *link, const struct frame *frame);
 
 #endif
