@@ -148,10 +148,10 @@ static void count_request(struct sim_host *host, usec now)
     host->losing_request = host_strikes(host, host->faults.drop_request);
 }
 
-void sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes, size_t count)
+usec sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes, size_t count)
 {
     if (count == 0)
-        return;
+        return host->master_free_at;
     const usec now = host->bus.clock->now;
     const struct line line =
         host->duplex ? host->bus.line : host->outlet.line(host->outlet.context);
@@ -171,6 +171,7 @@ void sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes,
     host->master_free_at = transmission_end(frame);
     frame->due = echoes(host) ? transmission_byte_end(frame, 0) : host->master_free_at;
     host_plan(host);
+    return host->master_free_at;
 }
 
 static void report(void *context, const struct sim_unit *unit, const char *change)

@@ -49,8 +49,8 @@ struct sim_host *sim_host_new(struct loop *loop, const struct link *link, const 
                               const struct sim_outlet *outlet, struct error *error);
 void sim_host_free(struct sim_host *host);
 
-/* The master starts to send these now. */
-void sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes, size_t count);
+/* The master starts to send these, after its earlier bytes. Gives the time of their end. */
+usec sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes, size_t count);
 
 /* Lets links have the port sim: or sim:UNITS, an in-process line, with + between the units. With
  * none named, the link's devices are simulated, each by its `simulate` option or its profile; with
