@@ -24,6 +24,7 @@ bool outcome_is_success(enum outcome outcome);
 
 enum change_kind { CHANGE_WRITE, CHANGE_STEP, CHANGE_ACTION };
 enum step_kind { STEP_UP, STEP_DOWN, STEP_ENABLE, STEP_DISABLE };
+#define STEP_NAMES "inc, dec, enable, disable" /* in that order */
 
 struct write {
     struct point *point;

@@ -191,6 +191,14 @@ bool device_has_alarm(const struct device *device)
     return device->warning;
 }
 
+void device_refresh(struct device *device)
+{
+    device->poll_due = 0;
+    for (size_t i = 0; i < device->points.count; i++)
+        if (device->points.items[i]->spec->kind != KIND_TABLE)
+            device->points.items[i]->due_at = 0;
+}
+
 void device_outdate(struct device *device)
 {
     device->poll_due = 0;

@@ -131,6 +131,9 @@ void device_went_silent(struct device *device);
 /* "No answer since 14:02:03; last state: too little sunlight" */
 void text_add_silence(struct text *text, const struct device *device);
 
+/* After a change: what is polled is read again soon, as one setting may move others. */
+void device_refresh(struct device *device);
+
 /* After any gap in contact: its values are stale and due, and what was only written is unknown.
  * A beacon is still taken to be lit. */
 void device_outdate(struct device *device);

@@ -70,7 +70,7 @@ void job_send(struct job *job, job_step *then)
 
 void job_wait(struct job *job, usec duration, job_step *then)
 {
-    job->wake_at = link_now(job->link) + (job->dry_run ? 0 : duration);
+    job->wake_at = link_now(job->link) + (job->dry_run ? MIN(duration, MILLISECOND) : duration);
     wish(job, WISH_WAIT, then);
 }
 

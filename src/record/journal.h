@@ -1,7 +1,8 @@
 /* The journal of changes: JSON Lines, an intent before each frame leaves and an outcome after.
  *
  * Every line has "version", "id", "time" and "entry".
- *   intent:  "link" (its name), "protocol", "port", "address", "model", "kind" (write, step or
+ *   intent:  "link" (its name), "protocol", "port", "connection" (what opens it again),
+ *            "address", "model", "profile", "kind" (write, step or
  *            action), "name", "label", "arguments", "old" and "new" (as they would be typed, or
  *            null), "unit", "origin", "undoes"
  *   outcome: "outcome", "now" (as read back, or null), "message"
