@@ -9,8 +9,8 @@ struct driver;
 
 struct catalog {
     const struct driver *const *drivers; /* ends with NULL */
-    struct profile **profiles;
-    size_t profile_count;
+    struct catalog_entry *entries;       /* the profiles loaded so far */
+    size_t entry_count;
 };
 
 /* The files of conf/, compiled in: "profiles/mt53rs.ini", "demo.ini". Ends with an empty row. */
@@ -23,7 +23,7 @@ extern const struct builtin_file builtin_files[];
 /* NULL when there is none. */
 const char *builtin_file(const char *name);
 
-/* Loads the user's own profiles now, so that no driver's request for one reads a file later. */
+/* Reads no file: a profile is loaded when it is first asked for. */
 struct catalog *catalog_new(const struct driver *const *drivers);
 void catalog_free(struct catalog *catalog);
 
@@ -38,6 +38,18 @@ const struct profile *catalog_profile(struct catalog *catalog, const char *name_
 /* Takes over a profile that was built in code; catalog_loaded() then finds it by its id. */
 const struct profile *catalog_adopt(struct catalog *catalog, struct profile *profile);
 const struct profile *catalog_loaded(const struct catalog *catalog, const char *id);
+
+/* Takes over a new version of a profile's file. Older ones stay valid, but are no longer given. */
+const struct profile *catalog_adopt_file(struct catalog *catalog, struct profile *profile);
+
+/* A path has a slash or ends in .ini; anything else is a name. */
+bool is_profile_path(const char *name_or_path);
+
+/* The path itself, or where the user's own profile of that name would be. The caller frees it. */
+char *profile_path(const char *name_or_path);
+
+/* The text of the shipped profile of that name in any letter case, or NULL. */
+const char *shipped_profile(const char *name);
 
 /* The profiles that suit a family, sorted by id. The caller frees the array. */
 const struct profile **catalog_list(struct catalog *catalog, const char *family, size_t *count);

@@ -12,6 +12,7 @@ bool point_scale(const struct point *point, struct decimal *scale);
 /* Unscaled: an integer's raw value, a float's, and the raw values that the type can hold. */
 struct decimal value_raw_number(const struct point_spec *spec, uint64_t raw);
 double value_real(const struct point_spec *spec, const struct value *value);
+uint64_t real_bits(const struct point_spec *spec, double real);
 void spec_raw_limits(const struct point_spec *spec, uint64_t *lowest, uint64_t *highest);
 
 /* In engineering units. False for text, tables, NaN, and while a needed exponent is unknown. */

@@ -28,7 +28,8 @@ struct link {
     bool wants_reopening; /* set by a driver whose stream is out of step */
     enum echo echo;
     struct traffic_counts counts;
-    struct addresses late_senders; /* a driver marks who sent a HEARD_FOREIGN, for a scan to credit */
+    struct addresses
+        late_senders; /* a driver marks who sent a HEARD_FOREIGN, for a scan to credit */
     usec opened_at;
     struct channel *channel; /* the bus's side of it */
 };

@@ -1,4 +1,5 @@
-/* What surrounds every driver's `read` and `identify`, whoever asks: refusals, scales, and silence. */
+/* What surrounds every driver's `read` and `identify`, whoever asks: refusals, scales, and silence.
+ */
 #include "model/driver.h"
 
 static bool note_silence(struct job *job)

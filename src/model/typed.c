@@ -40,7 +40,7 @@ static bool refuse_between(const struct point *point, struct decimal number, str
     return false;
 }
 
-static uint64_t real_bits(const struct point_spec *spec, double real)
+uint64_t real_bits(const struct point_spec *spec, double real)
 {
     const float single = (float)real;
     uint32_t narrow;

@@ -1,0 +1,253 @@
+/* Reads the lists of a profile: named values and bits, alarms, and values that mean "missing". */
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "model/profile_reader.h"
+
+enum { ITEM_SIZE = 512 };
+
+/* Manuals write -1 in a signed register as 0xFFFF. */
+static bool is_bit_pattern(const struct point_spec *spec, int64_t value)
+{
+    return type_is_signed(spec->type) && value > 0 &&
+           low_bits((uint64_t)value, spec_bits(spec)) == (uint64_t)value;
+}
+
+static bool add_choice(struct profile_reader *reader, unsigned line, struct choice_list *list,
+                       const char *number, const char *label)
+{
+    int64_t value;
+    if (!parse_integer(number, &value))
+        return problem_add(reader->problems, line,
+                           "'%.80s' is not a whole number; write NUMBER = label", number);
+    if (!*label)
+        return problem_add(reader->problems, line, "%s has no label; write NUMBER = label", number);
+    for (size_t i = 0; i < list->count; i++)
+        if (list->choices[i].value == value)
+            return problem_add(reader->problems, line,
+                               "%s is given twice, as '%.80s' and '%.80s'; remove one", number,
+                               list->choices[i].label, label);
+    list->choices[list->count++] = (struct choice){ value, reader_keep(reader, label), false };
+    return true;
+}
+
+static bool make_room(struct profile_reader *reader, unsigned line, struct choice_list *list,
+                      size_t count)
+{
+    if (count > PROFILE_MAX_CHOICES + 1)
+        return problem_add(reader->problems, line, "the list is too long: the limit is %d",
+                           PROFILE_MAX_CHOICES);
+    list->choices = arena_allocate(&reader->profile->arena, count * sizeof *list->choices);
+    return true;
+}
+
+/* A label, a number, or a range of numbers. spec is NULL in a shared list. */
+static bool mark_alarm(const struct point_spec *spec, const struct choice_list *list,
+                       const char *item)
+{
+    char first[ITEM_SIZE];
+    const char *dash = *item ? strchr(item + 1, '-') : NULL;
+    int64_t low;
+    int64_t high;
+    bool found = false;
+    format_into(first, sizeof first, "%.*s", dash ? (int)(dash - item) : ITEM_SIZE, item);
+    const bool numeric = parse_integer(trim(first), &low) &&
+                         parse_integer(dash ? dash + 1 + strspn(dash + 1, " ") : item, &high);
+    if (numeric && !dash && spec && spec->kind != KIND_BITS && is_bit_pattern(spec, low))
+        low = high = sign_extend((uint64_t)low, spec_bits(spec));
+    for (size_t i = 0; i < list->count; i++) {
+        struct choice *choice = &list->choices[i];
+        if (numeric ? choice->value >= low && choice->value <= high
+                    : same_word(choice->label, item))
+            found = choice->alarm = true;
+    }
+    return found;
+}
+
+static void mark_alarms(struct profile_reader *reader, const struct ini_entry *entry,
+                        const struct point_spec *spec, const struct choice_list *list)
+{
+    char item[ITEM_SIZE];
+    for (const char *cursor = entry->value; next_item(&cursor, ",;", item, sizeof item);)
+        if (!mark_alarm(spec, list, item))
+            problem_add(reader->problems, entry->line,
+                        "the alarm '%.80s' is none of the named values or bits; name it first",
+                        item);
+}
+
+void read_value_list(struct profile_reader *reader, const struct ini_section *section)
+{
+    struct choice_list *list = arena_allocate(&reader->profile->arena, sizeof *list);
+    const struct ini_entry *alarm = ini_entry(section, "alarm");
+    names_add(&reader->lists, section->name, list);
+    if (!make_room(reader, section->line, list, section->entry_count + !alarm))
+        return;
+    for (size_t i = 0; i < section->entry_count; i++) {
+        const struct ini_entry *entry = &section->entries[i];
+        if (entry != alarm)
+            add_choice(reader, entry->line, list, entry->key, entry->value);
+    }
+    if (alarm)
+        mark_alarms(reader, alarm, NULL, list);
+}
+
+static bool read_inline_list(struct profile_reader *reader, const struct ini_entry *entry,
+                             struct choice_list *list)
+{
+    size_t count = 1;
+    for (const char *c = entry->value; *c; c++)
+        count += *c == '=';
+    bool sound = make_room(reader, entry->line, list, count);
+    char item[ITEM_SIZE];
+    for (const char *cursor = entry->value; sound && next_item(&cursor, ",;", item, sizeof item);) {
+        char *equals = strchr(item, '=');
+        if (!equals || strchr(equals + 1, '=') || strlen(item) + 1 == sizeof item)
+            return problem_add(reader->problems, entry->line,
+                               "'%.80s' is not NUMBER=label; a label that is long or holds , ; or "
+                               "= needs a [values] section",
+                               item);
+        *equals = '\0';
+        sound = add_choice(reader, entry->line, list, trim(item), trim(equals + 1));
+    }
+    return sound;
+}
+
+static bool find_list(struct profile_reader *reader, const struct ini_entry *entry,
+                      struct choice_list *list)
+{
+    const struct choice_list *shared = names_find(&reader->lists, entry->value);
+    if (shared) {
+        *list = *shared;
+        return true;
+    }
+    if (strchr(entry->value, '='))
+        return read_inline_list(reader, entry, list);
+    struct nearest nearest = { .typed = entry->value };
+    for (size_t i = 0; i < reader->ini->section_count && reader->problems->count < 100; i++)
+        if (same_word(reader->ini->sections[i].kind, "values"))
+            nearest_offer(&nearest, reader->ini->sections[i].name);
+    if (nearest.best)
+        return problem_add(reader->problems, entry->line,
+                           "there is no [values %.80s]; did you mean '%s'?", entry->value,
+                           nearest.best);
+    return problem_add(reader->problems, entry->line,
+                       "there is no [values %.80s]; add it, or write a list such as 0=off, 1=on",
+                       entry->value);
+}
+
+/* A shared list is copied before one point changes it. */
+static void unshare(struct profile_reader *reader, const struct choice *choices, size_t count,
+                    struct choice_list *copy)
+{
+    copy->choices = arena_allocate(&reader->profile->arena, count * sizeof *choices);
+    copy->count = count;
+    if (count > 0)
+        memcpy(copy->choices, choices, count * sizeof *choices);
+}
+
+static void fit_choices(struct profile_reader *reader, const struct ini_entry *entry,
+                        const struct point_spec *spec, struct choice_list *list)
+{
+    const unsigned bits = spec_bits(spec);
+    uint64_t lowest;
+    uint64_t highest;
+    bool copied = false;
+    spec_raw_limits(spec, &lowest, &highest);
+    for (size_t i = 0; i < list->count; i++) {
+        const int64_t value = list->choices[i].value;
+        const bool fits = value < 0 ? value >= (int64_t)lowest : (uint64_t)value <= highest;
+        if (spec->kind == KIND_BITS && (value < 0 || value >= bits)) {
+            problem_add(reader->problems, entry->line,
+                        "%s has no bit %" PRId64 ": give bit numbers from 0 to %u, not masks",
+                        spec->name, value, bits - 1);
+        } else if (spec->kind == KIND_BITS || fits) {
+            continue;
+        } else if (is_bit_pattern(spec, value)) {
+            if (!copied)
+                unshare(reader, list->choices, list->count, list);
+            copied = true;
+            list->choices[i].value = sign_extend((uint64_t)value, bits);
+        } else {
+            problem_add(reader->problems, entry->line,
+                        "the value %" PRId64 " does not fit %s, which is %s of %u bits", value,
+                        spec->name, point_type_names[spec->type], bits);
+        }
+    }
+}
+
+/* A label is what gets typed, so where it is written it must name one value only. */
+static void check_labels(struct profile_reader *reader, const struct ini_entry *entry,
+                         const struct choice_list *list)
+{
+    struct names labels = { 0 };
+    for (size_t i = 0; i < list->count; i++)
+        if (names_add(&labels, list->choices[i].label, list))
+            problem_add(reader->problems, entry->line,
+                        "two values are called '%.80s', so a write could mean either; rename one",
+                        list->choices[i].label);
+    names_free(&labels);
+}
+
+void read_choices(struct profile_reader *reader, const struct ini_entry *entry,
+                  struct point_spec *spec)
+{
+    struct choice_list list = { 0 };
+    if (find_list(reader, entry, &list) && list.count == 0)
+        problem_add(reader->problems, entry->line, "the list '%.80s' is empty", entry->value);
+    fit_choices(reader, entry, spec, &list);
+    if (spec->writable)
+        check_labels(reader, entry, &list);
+    spec->choices = list.choices;
+    spec->choice_count = list.count;
+}
+
+void read_alarms(struct profile_reader *reader, const struct ini_entry *entry,
+                 struct point_spec *spec)
+{
+    struct choice_list list;
+    size_t count;
+    const struct choice *choices = spec_choices(spec, &count);
+    unshare(reader, choices, count, &list);
+    mark_alarms(reader, entry, spec, &list);
+    spec->choices = list.choices;
+    spec->choice_count = list.count;
+}
+
+/* A float is given by its bits in hex, or else by its value. */
+static bool parse_missing(const struct point_spec *spec, const char *item, uint64_t *raw)
+{
+    struct decimal number;
+    int64_t negative;
+    if (type_is_real(spec->type) && !after_prefix(item, "0x")) {
+        const bool is_nan = same_word(item, "nan");
+        if (!is_nan && !decimal_parse(item, &number, NULL, NULL))
+            return false;
+        *raw = real_bits(spec, is_nan ? NAN : decimal_to_double(number));
+        return true;
+    }
+    if (parse_unsigned(item, raw))
+        return *raw == low_bits(*raw, spec_bits(spec));
+    if (!parse_integer(item, &negative))
+        return false;
+    *raw = (uint64_t)negative;
+    return sign_extend(*raw, spec_bits(spec)) == negative;
+}
+
+void read_missing(struct profile_reader *reader, const struct ini_entry *entry,
+                  struct point_spec *spec)
+{
+    size_t room = 1;
+    for (const char *c = entry->value; *c; c++)
+        room += *c == ',' || *c == ';';
+    uint64_t *values = arena_allocate(&reader->profile->arena, room * sizeof *values);
+    char item[ITEM_SIZE];
+    for (const char *cursor = entry->value; next_item(&cursor, ",;", item, sizeof item);)
+        if (!parse_missing(spec, item, &values[spec->missing_count++]))
+            problem_add(reader->problems, entry->line,
+                        "missing cannot hold '%.80s': give raw values that fit in %u bits, before "
+                        "any scale, as in 0xFFFF",
+                        item, spec_bits(spec));
+    spec->missing = values;
+}
