@@ -29,6 +29,9 @@ struct diff {
 struct diff *diff_new(const struct snapshot *before, const struct snapshot *after);
 void diff_free(struct diff *diff);
 
+/* "Closing delay (closing_delay)", or the name alone where the label is the same. */
+void text_add_label_and_name(struct text *text, const char *label, const char *name);
+
 /* "board/1  Closing delay (closing_delay): 25 ms → 30 ms". Not yet escaped for any output. */
 void text_add_difference(struct text *text, const struct difference *difference);
 

@@ -10,6 +10,7 @@ struct logged_change {
     size_t number; /* from 1, in the order of the journal */
     usec wall;
     int address;
+    int address_after; /* another, if the change moved the device */
     enum change_kind kind;
     bool undone;
     const char *id, *link, *protocol, *port, *model, *name, *label;
@@ -34,6 +35,15 @@ void logbook_free(struct logbook *logbook);
 
 /* "today", "yesterday", "all", "8h", "2026-03-01", "2026-03-01 14:00" or "14:00" as a wall time. */
 bool since_parse(const char *typed, usec now, usec *since, struct error *error);
+
+/* A date, with or without time and zone. */
+bool iso_time_parse(const char *string, usec *wall);
+
+bool logged_succeeded(const struct logged_change *change);
+bool logged_from(const struct logged_change *change, const char *origin);
+
+/* What was asked for, or where a step ended. May be NULL. */
+const char *logged_target(const struct logged_change *change);
 
 /* Whether it was made with this link's protocol on this link's port. */
 bool logged_on(const struct logged_change *change, const struct link *link);

@@ -4,15 +4,16 @@
 
 #include "model/site.h"
 
-enum { SNAPSHOT_VERSION = 1 };
+enum { SNAPSHOT_VERSION = 1, SNAPSHOT_MAX_DEVICES = 4096, SNAPSHOT_MAX_POINTS = 20000 };
 
 struct saved_point {
     const char *name;
-    const char *label; /* the name, when it comes from a file */
-    enum point_role role;
-    const char *value;  /* "27.2 V", as it could be typed; NULL when it was not read */
-    const char *unread; /* why not */
-    int line;           /* in the file, or 0 */
+    const char *label;    /* the name, when it comes from a file */
+    enum point_role role; /* a file does not keep that of an unread point */
+    const char *value;    /* "27.2 V", as it could be typed; NULL when it was not read */
+    const char *unread;   /* why not */
+    bool is_text;         /* so its letter case and its spelling count */
+    int line;             /* in the file, or 0 */
 
     /* Only of what was read in this run. */
     struct point *live;
@@ -32,7 +33,10 @@ struct saved_device {
     const char *unread; /* why the whole device could not be read */
     struct saved_point *points;
     size_t point_count;
-    struct device *live; /* NULL when it comes from a file */
+
+    /* Only of what was read in this run. */
+    struct device *live;
+    const struct saved_device *original; /* the saved device that it is to be compared with */
 };
 
 struct snapshot {
@@ -41,6 +45,8 @@ struct snapshot {
     const char *time;   /* ISO 8601, or NULL */
     struct saved_device *devices;
     size_t device_count;
+    struct link **links; /* those that were surveyed in this run */
+    size_t link_count;
     struct arena arena;
 };
 
@@ -49,11 +55,27 @@ struct snapshot *snapshot_new(const struct site *site);
 void snapshot_free(struct snapshot *snapshot);
 
 /* Records the device as its points stand. `unread` is NULL, or why it could not be read. */
-void snapshot_add(struct snapshot *snapshot, struct device *device, const struct point_list *points,
-                  const char *unread);
+struct saved_device *snapshot_add(struct snapshot *snapshot, struct device *device,
+                                  const struct point_list *points, const char *unread);
+
+/* Blank ones at the end. Earlier pointers into the same list no longer hold. */
+struct saved_device *snapshot_grow(struct snapshot *snapshot);
+struct saved_point *saved_device_grow(struct saved_device *device);
 
 /* Exact letter case first; NULL when there is none. */
 const struct saved_point *saved_point(const struct saved_device *device, const char *name);
+
+/* Settings, of the line too. */
+bool role_is_restorable(enum point_role role);
+
+/* Whether the words, typed for the point, would give this value. */
+bool words_mean(const struct point *point, const char *typed, const struct value *value);
+
+/* Whether both have a value, and it is the same however it is spelled: 27,2 and 27.20 V. */
+bool saved_values_agree(const struct saved_point *a, const struct saved_point *b);
+
+/* "1 device", "2 devices" */
+void text_add_count(struct text *text, size_t count, const char *noun);
 
 /* "2 devices, 31 settings; 1 device and 3 values could not be read" */
 void text_add_snapshot_summary(struct text *text, const struct snapshot *snapshot);
@@ -63,5 +85,8 @@ bool snapshot_save(const struct snapshot *snapshot, const char *path, struct err
 
 /* NULL with the first problem, as "FILE:LINE: cause". */
 struct snapshot *snapshot_load(const char *path, struct error *error);
+
+/* The same with every problem, one a line. */
+struct snapshot *snapshot_read(const char *path, struct text *problems);
 
 #endif

@@ -29,6 +29,10 @@ struct survey *survey_new(struct bus *bus);
 /* Links must be attached to the bus. */
 void survey_add_device(struct survey *survey, struct device *device);
 
+/* The same, to be compared with a device of a snapshot, which must outlive the survey. */
+void survey_add_original(struct survey *survey, struct device *device,
+                         const struct saved_device *original);
+
 /* The link's known devices; when it has none, it is scanned first. */
 void survey_add_link(struct survey *survey, struct link *link);
 
@@ -45,5 +49,11 @@ void survey_cancel(struct survey *survey);
 
 /* At any time before the bus is freed; no callback comes after it. */
 void survey_free(struct survey *survey);
+
+/* Gives a device that has no profile, and may be unable to name one, the profile on record. */
+bool device_assume_profile(struct device *device, const char *id, struct error *error);
+
+/* Ends a job without its callback. NULL does nothing. */
+void work_drop_job(struct job *job);
 
 #endif
