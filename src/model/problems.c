@@ -11,16 +11,21 @@ struct problem {
 
 bool problem_add(struct problems *problems, unsigned line, const char *format, ...)
 {
-    size_t place = problems->count++;
-    if (place >= PROBLEMS_LISTED)
+    size_t place = problems->count;
+    if (place >= PROBLEMS_LISTED) {
+        problems->count++;
         return false;
+    }
     struct error cause;
     va_list arguments;
     va_start(arguments, format);
     format_intov(cause.text, sizeof cause.text, format, arguments);
     va_end(arguments);
 
-    problems->items = array_grow(problems->items, place, sizeof *problems->items);
+    for (size_t i = 0; i < place; i++) /* a repeated section repeats its faults */
+        if (problems->items[i].line == line && strcmp(problems->items[i].cause, cause.text) == 0)
+            return false;
+    problems->items = array_grow(problems->items, problems->count++, sizeof *problems->items);
     for (; place > 0 && problems->items[place - 1].line > line; place--)
         problems->items[place] = problems->items[place - 1];
     problems->items[place] = (struct problem){ line, duplicate(cause.text) };

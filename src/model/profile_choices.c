@@ -15,32 +15,66 @@ static bool is_bit_pattern(const struct point_spec *spec, int64_t value)
            low_bits((uint64_t)value, spec_bits(spec)) == (uint64_t)value;
 }
 
+static bool count_labels(struct profile_reader *reader, unsigned line, size_t count)
+{
+    if (reader->choice_total > PROFILE_MAX_LABELS)
+        return false;
+    return (reader->choice_total += count) <= PROFILE_MAX_LABELS ||
+           problem_add(reader->problems, line,
+                       "too many named values: the limit is %d; share them in [values] sections",
+                       PROFILE_MAX_LABELS);
+}
+
+/* The list is on the heap until keep_list(). */
 static bool add_choice(struct profile_reader *reader, unsigned line, struct choice_list *list,
                        const char *number, const char *label)
 {
-    int64_t value;
-    if (!parse_integer(number, &value))
+    const struct repeat repeat = repeat_in(label);
+    int64_t first;
+    if (!parse_integer(number, &first) || first > INT64_MAX - (int64_t)(repeat.count - 1))
         return problem_add(reader->problems, line,
                            "'%.80s' is not a whole number; write NUMBER = label", number);
-    if (!*label)
-        return problem_add(reader->problems, line, "%s has no label; write NUMBER = label", number);
+    if (!*label || strlen(label) >= ITEM_SIZE)
+        return problem_add(reader->problems, line,
+                           "%s has no label of up to %d bytes; write NUMBER = label", number,
+                           ITEM_SIZE - 1);
+    if (list->count + repeat.count > PROFILE_MAX_CHOICES)
+        return problem_add(reader->problems, line, "the list is too long: the limit is %d",
+                           PROFILE_MAX_CHOICES);
+    if (!count_labels(reader, line, repeat.count))
+        return false;
     for (size_t i = 0; i < list->count; i++)
-        if (list->choices[i].value == value)
+        if ((uint64_t)list->choices[i].value - (uint64_t)first < repeat.count)
             return problem_add(reader->problems, line,
-                               "%s is given twice, as '%.80s' and '%.80s'; remove one", number,
-                               list->choices[i].label, label);
-    list->choices[list->count++] = (struct choice){ value, reader_keep(reader, label), false };
+                               "%" PRId64 " is given twice, as '%.80s' and '%.80s'; remove one",
+                               list->choices[i].value, list->choices[i].label, label);
+    for (size_t i = 0; i < repeat.count; i++) {
+        list->choices = array_grow(list->choices, list->count, sizeof *list->choices);
+        list->choices[list->count++] = (struct choice){
+            .value = first + (int64_t)i,
+            .label = repeat_text(&repeat, i, &reader->profile->arena),
+        };
+    }
     return true;
 }
 
-static bool make_room(struct profile_reader *reader, unsigned line, struct choice_list *list,
-                      size_t count)
+static struct choice_list copy_list(struct profile_reader *reader, const struct choice *choices,
+                                    size_t count)
 {
-    if (count > PROFILE_MAX_CHOICES + 1)
-        return problem_add(reader->problems, line, "the list is too long: the limit is %d",
-                           PROFILE_MAX_CHOICES);
-    list->choices = arena_allocate(&reader->profile->arena, count * sizeof *list->choices);
-    return true;
+    struct choice_list copy = {
+        .choices = arena_allocate(&reader->profile->arena, count * sizeof *choices),
+        .count = count,
+    };
+    if (count > 0)
+        memcpy(copy.choices, choices, count * sizeof *choices);
+    return copy;
+}
+
+static void keep_list(struct profile_reader *reader, struct choice_list *list)
+{
+    struct choice *on_heap = list->choices;
+    *list = copy_list(reader, on_heap, list->count);
+    free(on_heap);
 }
 
 /* A label, a number, or a range of numbers. spec is NULL in a shared list. */
@@ -82,13 +116,12 @@ void read_value_list(struct profile_reader *reader, const struct ini_section *se
     struct choice_list *list = arena_allocate(&reader->profile->arena, sizeof *list);
     const struct ini_entry *alarm = ini_entry(section, "alarm");
     names_add(&reader->lists, section->name, list);
-    if (!make_room(reader, section->line, list, section->entry_count + !alarm))
-        return;
     for (size_t i = 0; i < section->entry_count; i++) {
         const struct ini_entry *entry = &section->entries[i];
         if (entry != alarm)
             add_choice(reader, entry->line, list, entry->key, entry->value);
     }
+    keep_list(reader, list);
     if (alarm)
         mark_alarms(reader, alarm, NULL, list);
 }
@@ -96,21 +129,21 @@ void read_value_list(struct profile_reader *reader, const struct ini_section *se
 static bool read_inline_list(struct profile_reader *reader, const struct ini_entry *entry,
                              struct choice_list *list)
 {
-    size_t count = 1;
-    for (const char *c = entry->value; *c; c++)
-        count += *c == '=';
-    bool sound = make_room(reader, entry->line, list, count);
-    char item[ITEM_SIZE];
+    bool sound = true;
+    char item[2 * ITEM_SIZE];
     for (const char *cursor = entry->value; sound && next_item(&cursor, ",;", item, sizeof item);) {
         char *equals = strchr(item, '=');
-        if (!equals || strchr(equals + 1, '=') || strlen(item) + 1 == sizeof item)
-            return problem_add(reader->problems, entry->line,
-                               "'%.80s' is not NUMBER=label; a label that is long or holds , ; or "
-                               "= needs a [values] section",
-                               item);
-        *equals = '\0';
-        sound = add_choice(reader, entry->line, list, trim(item), trim(equals + 1));
+        if (!equals || strchr(equals + 1, '=')) {
+            sound = problem_add(reader->problems, entry->line,
+                                "'%.80s' is not NUMBER=label; a label that holds , ; or = needs a "
+                                "[values] section",
+                                item);
+        } else {
+            *equals = '\0';
+            sound = add_choice(reader, entry->line, list, trim(item), trim(equals + 1));
+        }
     }
+    keep_list(reader, list);
     return sound;
 }
 
@@ -137,16 +170,6 @@ static bool find_list(struct profile_reader *reader, const struct ini_entry *ent
                        entry->value);
 }
 
-/* A shared list is copied before one point changes it. */
-static void unshare(struct profile_reader *reader, const struct choice *choices, size_t count,
-                    struct choice_list *copy)
-{
-    copy->choices = arena_allocate(&reader->profile->arena, count * sizeof *choices);
-    copy->count = count;
-    if (count > 0)
-        memcpy(copy->choices, choices, count * sizeof *choices);
-}
-
 static void fit_choices(struct profile_reader *reader, const struct ini_entry *entry,
                         const struct point_spec *spec, struct choice_list *list)
 {
@@ -165,8 +188,10 @@ static void fit_choices(struct profile_reader *reader, const struct ini_entry *e
         } else if (spec->kind == KIND_BITS || fits) {
             continue;
         } else if (is_bit_pattern(spec, value)) {
-            if (!copied)
-                unshare(reader, list->choices, list->count, list);
+            if (!copied && !count_labels(reader, entry->line, list->count))
+                return;
+            if (!copied) /* other points may share the list */
+                *list = copy_list(reader, list->choices, list->count);
             copied = true;
             list->choices[i].value = sign_extend((uint64_t)value, bits);
         } else {
@@ -194,7 +219,7 @@ void read_choices(struct profile_reader *reader, const struct ini_entry *entry,
                   struct point_spec *spec)
 {
     struct choice_list list = { 0 };
-    if (find_list(reader, entry, &list) && list.count == 0)
+    if (find_list(reader, entry, &list) && list.count == 0 && reader->problems->count == 0)
         problem_add(reader->problems, entry->line, "the list '%.80s' is empty", entry->value);
     fit_choices(reader, entry, spec, &list);
     if (spec->writable)
@@ -206,10 +231,11 @@ void read_choices(struct profile_reader *reader, const struct ini_entry *entry,
 void read_alarms(struct profile_reader *reader, const struct ini_entry *entry,
                  struct point_spec *spec)
 {
-    struct choice_list list;
     size_t count;
     const struct choice *choices = spec_choices(spec, &count);
-    unshare(reader, choices, count, &list);
+    if (!count_labels(reader, entry->line, count))
+        return;
+    const struct choice_list list = copy_list(reader, choices, count);
     mark_alarms(reader, entry, spec, &list);
     spec->choices = list.choices;
     spec->choice_count = list.count;

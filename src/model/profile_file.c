@@ -40,7 +40,7 @@ bool profile_name_allowed(const char *name, struct error *error)
     for (const char *c = name; *c;) {
         uint32_t code;
         const size_t length = utf8_decode(c, &code);
-        if (length == 0 || utf8_is_control(code) || strchr(" =,:;#\"[]", *c) || *name == '-')
+        if (length == 0 || utf8_is_control(code) || strchr(" =,:;#\"[]{}", *c) || *name == '-')
             return fail(error,
                         "'%s' cannot be a name, since names are typed in commands; use letters, "
                         "digits and _ . -, and give the wording as the label",
@@ -168,29 +168,11 @@ static bool admit(struct profile_reader *reader, const struct ini_section *secti
     return true;
 }
 
-static bool within_limits(struct profile_reader *reader)
-{
-    size_t points = 0;
-    size_t actions = 0;
-    for (size_t i = 0; i < reader->ini->section_count; i++) {
-        const struct ini_section *section = &reader->ini->sections[i];
-        if ((points += same_word(section->kind, "point")) > PROFILE_MAX_POINTS)
-            return problem_add(reader->problems, section->line,
-                               "too many points: the limit is %d; split the profile",
-                               PROFILE_MAX_POINTS);
-        if ((actions += same_word(section->kind, "action")) > PROFILE_MAX_ACTIONS)
-            return problem_add(reader->problems, section->line,
-                               "too many actions: the limit is %d; split the profile",
-                               PROFILE_MAX_ACTIONS);
-    }
-    return true;
-}
-
 /* Kind by kind, so that a section may name one that stands below it. */
 static void read_sections(struct profile_reader *reader)
 {
-    const struct ini_section *sections = reader->ini->sections;
-    const size_t count = reader->ini->section_count;
+    const struct ini_section *sections = reader->sections;
+    const size_t count = reader->section_count;
     struct profile *profile = reader->profile;
     struct names seen[COUNT_OF(section_kinds)] = { { 0 } };
     int *kinds = allocate(count * sizeof *kinds);
@@ -226,7 +208,7 @@ struct profile *profile_from_ini(const struct catalog *catalog, const char *id, 
 {
     const struct ini_section *device = ini_section(ini, "device");
     struct profile_reader reader = { .ini = ini, .problems = &ini->problems };
-    if (!ini_version(ini, device, PROFILE_VERSION) || !within_limits(&reader))
+    if (!ini_version(ini, device, PROFILE_VERSION))
         return NULL;
     if (ini_section(ini, "link")) {
         problem_add(&ini->problems, ini_section(ini, "link")->line,
@@ -241,7 +223,10 @@ struct profile *profile_from_ini(const struct catalog *catalog, const char *id, 
         problem_add(&ini->problems, 0,
                     "a profile needs a [device] section with 'protocol = ...'; a register list "
                     "becomes a profile with 'busdeck import'");
-    read_sections(&reader);
+    if (unfold_sections(&reader))
+        read_sections(&reader);
+    free(reader.sections);
+    arena_free(&reader.scratch);
     names_free(&reader.points);
     names_free(&reader.lists);
     names_free(&reader.pages);

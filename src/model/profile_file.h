@@ -9,8 +9,9 @@ enum {
     PROFILE_MAX_POINTS = 20000,
     PROFILE_MAX_ACTIONS = 1000,
     PROFILE_MAX_PAGES = 60,
-    PROFILE_MAX_CHOICES = 1000, /* in one list */
-    PROFILE_MAX_NAME = 80,      /* bytes */
+    PROFILE_MAX_CHOICES = 1000,  /* in one list */
+    PROFILE_MAX_LABELS = 200000, /* in all of them */
+    PROFILE_MAX_NAME = 80,       /* bytes */
 };
 
 /* The caller frees the profile. It is NULL when there are problems, and all of them are then added

@@ -15,11 +15,28 @@ struct profile_reader {
     struct ini *ini;
     struct problems *problems;
     struct profile *profile;
-    const struct driver *driver; /* NULL when the protocol is missing or unknown */
-    struct names points;         /* to their specs */
-    struct names lists;          /* to their choice lists */
-    struct names pages;          /* those declared or used */
+    const struct driver *driver;  /* NULL when the protocol is missing or unknown */
+    struct ini_section *sections; /* with the repeated points spelt out */
+    size_t section_count;
+    size_t choice_total;
+    struct arena scratch;
+    struct names points; /* to their specs */
+    struct names lists;  /* to their choice lists */
+    struct names pages;  /* those declared or used */
 };
+
+/* "out.{0-15}" stands for sixteen texts, and a text with no such range for itself. */
+struct repeat {
+    const char *pattern, *open, *rest;
+    uint64_t first;
+    size_t count;
+};
+
+struct repeat repeat_in(const char *pattern);
+const char *repeat_text(const struct repeat *repeat, size_t index, struct arena *arena);
+
+/* Fills reader->sections. False when the profile is over a limit. */
+bool unfold_sections(struct profile_reader *reader);
 
 /* A copy that lives as long as the profile. */
 const char *reader_keep(struct profile_reader *reader, const char *string);

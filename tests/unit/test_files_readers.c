@@ -235,6 +235,18 @@ START_TEST(takes_what_people_type)
 }
 END_TEST
 
+START_TEST(a_range_repeats_a_point_or_a_value)
+{
+    const struct profile *profile =
+        parsed(HEAD "[point out.{9-10}.mode]\nat = hr:{}\nlabel = Output {} ({})\nvalues = v\n"
+                    "[values v]\n0 = off\n65 = flicker:{1-2}\n");
+    ck_assert_uint_eq(profile->point_count, 2);
+    ck_assert_str_eq(written(profile->points[1]),
+                     "[point out.10.mode]\nat = hr:10\nlabel = Output 10 (10)\n"
+                     "values = 0=off, 65=flicker:1, 66=flicker:2\n");
+}
+END_TEST
+
 struct bad_file {
     const char *content, *problem;
 };
@@ -285,7 +297,7 @@ static const struct bad_file bad_profiles[] = {
     { POINT "field = 0-2\ntype = bcd16", "f:5: field of a BCD type must take whole digits" },
     { POINT "values = 4=a\nfield = 0-1", "f:5: the value 4 does not fit p" },
     { POINT "values = -1=a", "f:5: the value -1 does not fit p" },
-    { POINT "values = 1=a, 0x1=b", "f:5: 0x1 is given twice, as 'a' and 'b'" },
+    { POINT "values = 1=a, 0x1=b", "f:5: 1 is given twice, as 'a' and 'b'" },
     { POINT "values = 1=a, b", "f:5: 'b' is not NUMBER=label" },
     { POINT "values = 1=a 2=b", "f:5: '1=a 2=b' is not NUMBER=label" },
     { POINT "values = 1=a, 2=A\naccess = rw", "f:5: two values are called 'A'" },
@@ -307,6 +319,13 @@ static const struct bad_file bad_profiles[] = {
     { POINT "traits = fast", "f:5: unknown trait 'fast'; modbus has slow, shy" },
     { POINT "exponent_from = q", "f:5: there is no point 'q'; did you mean 'p'?" },
     { POINT "exponent_from = p", "f:5: p cannot give an exponent" },
+    { HEAD "[point p{1-3}]\nat = hr:{}\nx = 1", "f:5: unknown key 'x'" },
+    { HEAD "[point p{3-1}]\nat = hr:1", "f:3: 'p{3-1}' cannot be a name" },
+    { HEAD "[point p{0-9999999999}]", "f:3: too many points" },
+    { POINT "[point {0-1}]\nat = hr:1\n[point 1]\nat = hr:1", "f:7: [point 1] is given twice" },
+    { POINT "values = 0=a{0-1000}", "f:5: the list is too long: the limit is 1000" },
+    { POINT "values = 5=b, 4=a{1-2}", "f:5: 5 is given twice" },
+    { HEAD "[point p{0-201}]\nat = hr:1\nvalues = 0=a{1-1000}", "f:5: too many named values" },
     { ACTION, "f:6: [action go] needs 'value = ...'" },
     { ACTION "value = 65536", "f:8: 65536 is out of range" },
     { ACTION "value = 1\nwithin = 5", "f:9: within is how long to wait for 'confirm'" },
@@ -525,6 +544,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, opens_the_sample_profile);
     tcase_add_test(tests, a_written_profile_reads_back_the_same);
     tcase_add_test(tests, takes_what_people_type);
+    tcase_add_test(tests, a_range_repeats_a_point_or_a_value);
     tcase_add_test(tests, names_each_fault_of_a_profile);
     tcase_add_test(tests, reports_all_problems_by_line);
     tcase_add_test(tests, refuses_a_profile_over_the_limits);
