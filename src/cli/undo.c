@@ -32,10 +32,25 @@ static const struct logged_change *choose(const struct cli *cli, const struct lo
 static struct link *reopen(struct cli *cli, const struct logged_change *logged)
 {
     const struct link *known = undo_link(cli->site, logged);
-    if (known || logged->connection)
-        return cli_link(cli, known ? known->name : logged->connection);
-    cli_warn("the journal does not say how to reach %s; name the LINK", logged->port);
-    return NULL;
+    if (known)
+        return cli_link(cli, known->name);
+    if (!logged->connection) {
+        cli_warn("the journal does not say how to reach %s; name the LINK", logged->port);
+        return NULL;
+    }
+    struct text typed = { 0 };
+    char item[1024];
+    for (const char *rest = logged->connection; next_item(&rest, ",", item, sizeof item);) {
+        text_separate(&typed, ",");
+        /* The profile's path as typed may not hold in the present folder. */
+        if (logged->profile && after_prefix(item, "profile="))
+            text_addf(&typed, "profile=%s", logged->profile);
+        else
+            text_add(&typed, item);
+    }
+    struct link *link = cli_link(cli, text_str(&typed));
+    text_free(&typed);
+    return link;
 }
 
 static enum status refuse(const struct logbook *logbook, const struct logged_change *logged,

@@ -170,13 +170,14 @@ const struct saved_point *saved_point(const struct saved_device *device, const c
     return NULL;
 }
 
-static bool same_quantity(const char *a, const char *b)
+/* Letter case matters in a unit, and only there: mW is not MW. */
+static bool same_spelling(const char *a, const char *b)
 {
     struct decimal numbers[2];
     const char *units[2];
     if (!decimal_parse(a, &numbers[0], &units[0], NULL) ||
         !decimal_parse(b, &numbers[1], &units[1], NULL))
-        return false;
+        return same_word(a, b);
     units[0] += strspn(units[0], " ");
     units[1] += strspn(units[1], " ");
     return decimal_compare(numbers[0], numbers[1]) == 0 &&
@@ -193,7 +194,7 @@ bool saved_values_agree(const struct saved_point *a, const struct saved_point *b
     if (!point && (a->is_text || b->is_text))
         return false;
     if (!point)
-        return same_word(a->value, b->value) || same_quantity(a->value, b->value);
+        return same_spelling(a->value, b->value);
     struct value value;
     const bool same =
         value_parse(point, a->value, &value, NULL) && words_mean(point, b->value, &value);

@@ -1,0 +1,16 @@
+# The unit tests as 32-bit ARM programs under qemu-user. The ARM libraries are unpacked under
+# build/, so the machine's own packages stay as they are.
+
+ARM_ROOT := $(abspath $(BUILD))/arm-root
+ARM_PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) \
+	PKG_CONFIG_LIBDIR=$(ARM_ROOT)/usr/lib/arm-linux-gnueabihf/pkgconfig
+
+.PHONY: test-arm
+test-arm: $(ARM_ROOT)/complete ## run the unit tests as 32-bit ARM, under qemu-user
+	+@$(ARM_PKG_CONFIG) CK_TIMEOUT_MULTIPLIER=10 $(MAKE) -k run-unit BUILD=$(BUILD)/arm \
+		CC='clang --target=arm-linux-gnueabihf --sysroot=$(ARM_ROOT)' CFLAGS=-O1 \
+		LDFLAGS=-fuse-ld=lld RUNNER='qemu-arm -L $(ARM_ROOT)'
+
+$(ARM_ROOT)/complete: conf/make/arm-root.sh
+	sh $< $(ARM_ROOT)
+	@touch $@
