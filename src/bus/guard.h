@@ -45,6 +45,9 @@ struct change *change_step(struct point *point, enum step_kind step, struct erro
 struct change *change_action(struct device *device, const char *name, const char *const *words,
                              size_t word_count, struct error *error);
 
+/* An action without arguments that a driver performs because an option tells it to. */
+struct change *change_duty(struct device *device, const struct action *action);
+
 /* A change that is still under way runs to its end, without calling back, and is freed then. */
 void change_free(struct change *change);
 
