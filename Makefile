@@ -53,11 +53,13 @@ help: ## list the targets
 packages:
 	@CC='$(CC) $(CPPFLAGS)' PKG_CONFIG='$(PKG_CONFIG)' sh conf/make/missing.sh
 
-$(BUILD)/busdeck: $(BUILD)/src/main.o $(BUILD)/libbusdeck.a
-	$(LINK) -o $@ $^ $(LIBS)
+$(BUILD)/busdeck: $(BUILD)/src/main.o $(filter $(BUILD)/src/cli/% %/ui/console.o,$(OBJECTS)) $(BUILD)/libbusdeck.a
+	@echo "LD $@"
+	@$(LINK) -o $@ $^ $(LIBS)
 
 $(BUILD)/busdeck-sim: $(BUILD)/src/sim/main.o $(BUILD)/libbusdeck.a
-	$(LINK) -o $@ $^ $(LIBS)
+	@echo "LD $@"
+	@$(LINK) -o $@ $^ $(LIBS)
 
 $(BUILD)/libbusdeck.a: $(OBJECTS)
 	@rm -f $@

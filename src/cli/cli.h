@@ -29,11 +29,17 @@ struct cli {
     size_t flag_count;
     bool json;
     bool interrupted; /* by a signal, or by a closed standard output */
+    int output_error; /* the errno of a failed print */
     struct loop *loop;
     struct catalog *catalog;
     struct site *site;
     struct bus *bus;
     const struct profile *profile; /* --profile, or NULL */
+    struct listener listener;      /* prints the warnings of drivers and ports */
+    const struct change *change;   /* under way in cli_change */
+    bool change_sent;
+    enum outcome outcome; /* of the awaited job, with its message */
+    struct error message;
 };
 
 struct command {
@@ -70,8 +76,17 @@ struct link *cli_link(struct cli *cli, const char *typed); /* attached, with --p
 bool cli_addresses(const struct link *link, const char *typed, struct addresses *addresses);
 struct device *cli_device(struct cli *cli, struct link *link, int address);
 
+/* The device of the first two operands, LINK and ADDRESS. */
+struct device *cli_one_device(struct cli *cli);
+
+/* Turns the loop once, and shows the progress of a long job on a terminal. */
+void cli_turn(struct cli *cli);
+
 /* Turns the loop until *finished. A signal cancels long jobs, and the wait goes on. */
 void cli_wait(struct cli *cli, const bool *finished);
+
+/* cli->outcome is OUTCOME_PENDING until this job, started with no callback, has ended. */
+void cli_await(struct cli *cli, struct job *job);
 
 /* Runs a job that was started with no callback to its end. message may be NULL. */
 enum outcome cli_finish(struct cli *cli, struct job *job, struct error *message);
@@ -87,6 +102,9 @@ enum status cli_change(struct cli *cli, struct change *change);
 
 /* A point's value as a line, or as JSON objects. `extra` is NULL, or members to add: "line":7 */
 void cli_print_point(struct cli *cli, const struct point *point, const char *extra);
+
+/* Takes the line of progress off the terminal. */
+void cli_clear_progress(void);
 
 enum status status_of(enum outcome outcome);
 

@@ -111,21 +111,28 @@ static struct text begin_line(const struct link *link, const char *id, const cha
     return line;
 }
 
+static void add_connection(struct text *line, const struct device *device)
+{
+    struct link as_it_hears = *device->link;
+    struct text connection = { 0 };
+    as_it_hears.line = *device_line(device);
+    text_add_link(&connection, &as_it_hears);
+    add_member(line, "connection", text_str(&connection));
+    text_addf(line, ",\"address\":%d", device->address);
+    text_free(&connection);
+}
+
 static void add_place(struct text *line, const struct device *device)
 {
     const struct link *link = device->link;
     const char *profile = device->profile ? device->profile->id : NULL;
     char *profile_path = profile && strpbrk(profile, "/.") ? realpath(profile, NULL) : NULL;
-    struct text connection = { 0 };
-    text_add_link(&connection, link);
     add_member(line, "link", link->name);
     add_member(line, "protocol", link->driver->name);
     add_member(line, "port", link->port);
-    add_member(line, "connection", text_str(&connection));
-    text_addf(line, ",\"address\":%d", device->address);
+    add_connection(line, device);
     add_member(line, "model", device_model(device));
     add_member(line, "profile", profile_path ? profile_path : profile);
-    text_free(&connection);
     free(profile_path);
 }
 
@@ -172,6 +179,7 @@ bool journal_outcome(struct journal *journal, const struct change *change,
     const struct link *link = change->device->link;
     struct text line = begin_line(link, id, "outcome");
     add_member(&line, "outcome", outcome_name(write ? write->outcome : change->outcome));
+    add_connection(&line, change->device);
     add_value(&line, "now", write, write ? &write->now : NULL);
     add_member(&line, "message", write ? write->message : change->message.text);
     return append(journal, link, &line, false, error);

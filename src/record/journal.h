@@ -5,7 +5,8 @@
  *            "address", "model", "profile", "kind" (write, step or
  *            action), "name", "label", "arguments", "old" and "new" (as they would be typed, or
  *            null), "unit", "origin", "undoes"
- *   outcome: "outcome", "now" (as read back, or null), "message"
+ *   outcome: "outcome", "now" (as read back, or null), "message", and "connection" and "address"
+ *            as they are afterwards
  * The two lines of one change share the id. */
 #ifndef RECORD_JOURNAL_H
 #define RECORD_JOURNAL_H

@@ -16,7 +16,17 @@ struct rig {
     struct text sent;     /* each frame in hex, one a line; clear it at will */
     struct text events;   /* one a line */
     struct error message; /* of the last job or change */
+
+    /* Its own bookkeeping. */
     struct listener listener;
+    struct text shown;
+    bool finished;
+    enum outcome outcome;
+    struct port *port;
+    void (*responder)(struct rig *rig, const uint8_t *request, size_t count);
+    struct delivery *deliveries;
+    uint8_t request[REQUEST_SIZE];
+    size_t request_length, written;
 };
 
 /* Attaches a link such as "modbus:sim:1=mt53rs" or "mate:script:". Nothing is polled. */
