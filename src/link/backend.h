@@ -32,7 +32,8 @@ struct port_backend {
     bool (*has_output)(struct port *port); /* the system knows of bytes that have not left */
 };
 
-extern const struct port_backend tty_backend, tcp_backend, udp_backend, scheme_backend;
+extern const struct port_backend tty_backend, tcp_backend, udp_backend, rfc2217_backend,
+    scheme_backend;
 
 enum port_state { PORT_CLOSED, PORT_OPENING, PORT_OPEN };
 

@@ -63,7 +63,7 @@ static bool is_transient(int cause)
 static void on_readable(void *context)
 {
     struct connection *connection = context;
-    uint8_t bytes[4096];
+    uint8_t bytes[CONNECTION_READ_SIZE];
     const ssize_t count = recv(connection->watch.fd, bytes, sizeof bytes, 0);
     if (count > 0)
         connection->received(connection->port, bytes, (size_t)count);

@@ -5,6 +5,8 @@
 #include "link/backend.h"
 #include "link/resolver.h"
 
+enum { CONNECTION_READ_SIZE = 4096 };
+
 /* Its user sets the first four members. Failures after connection_open go to port_lose. */
 struct connection {
     struct port *port;

@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "model/error.h"
+
 /* Strings are never NULL, and empty when unknown. They come from the hardware: escape them. */
 struct listed_port {
     char path[128];        /* "/dev/ttyUSB0" */
@@ -28,5 +30,8 @@ struct port_listing {
 /* Holders are found by a walk through /proc, so ask for them at most about once a second. */
 struct port_listing listing_read(bool with_holders);
 void listing_free(struct port_listing *listing);
+
+/* True, with advice, when a known USB adapter is plugged in and yet has no port. */
+bool listing_lacks_adapter(const struct port_listing *listing, struct error *advice);
 
 #endif

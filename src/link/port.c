@@ -11,6 +11,7 @@ static const struct {
 } network_kinds[] = {
     { "tcp://", &tcp_backend },
     { "udp://", &udp_backend },
+    { "rfc2217://", &rfc2217_backend },
 };
 
 static const struct options no_options;
@@ -221,11 +222,16 @@ bool port_set_line(struct port *port, const struct line *line, struct error *err
                     "the speed and format behind %s are set in the serial server; change them "
                     "there, or use rfc2217://",
                     port->name);
-    if (port->state == PORT_OPEN && !port->backend->set_line(port, line, error)) {
+    /* A nine-bit line's parity is the sender's: this port may lack the one that it rests at. */
+    struct line wanted = *line;
+    if (port->request.nine_bit)
+        wanted.parity = port->applied.parity;
+    if (port->state == PORT_OPEN && !port->backend->set_line(port, &wanted, error)) {
         port->backend->set_line(port, &port->applied, NULL);
         return false;
     }
-    port->request.line = port->applied = *line;
+    port->request.line = *line;
+    port->applied = wanted;
     return true;
 }
 

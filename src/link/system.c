@@ -17,6 +17,13 @@ bool system_is_pty(dev_t device)
            major(device) < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
+bool system_is_console(dev_t device)
+{
+    enum { FIRST_UART_MINOR = 64 };
+    return major(device) == TTYAUX_MAJOR ||
+           (major(device) == TTY_MAJOR && minor(device) < FIRST_UART_MINOR);
+}
+
 int32_t system_speed(int fd)
 {
     struct termios2 settings;
@@ -76,6 +83,11 @@ void system_sharpen_timers(void)
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 
 bool system_is_pty(dev_t device)
+{
+    return false;
+}
+
+bool system_is_console(dev_t device)
 {
     return false;
 }

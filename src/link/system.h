@@ -8,6 +8,9 @@
 
 bool system_is_pty(dev_t device);
 
+/* A screen, or a name such as /dev/tty that stands for some other terminal. */
+bool system_is_console(dev_t device);
+
 /* Any speed, not only those that termios has a name for. 0 when it cannot be read. */
 int32_t system_speed(int fd);
 bool system_set_speed(int fd, int32_t baud);
