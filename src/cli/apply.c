@@ -20,7 +20,7 @@ static void on_done(void *context)
 
 static void wait_for(struct run *run)
 {
-    for (run->finished = false; !run->finished; loop_turn(run->cli->loop, NEVER))
+    for (run->finished = false; !run->finished; cli_turn(run->cli))
         if (run->cli->interrupted)
             apply_cancel(run->apply);
 }
@@ -52,7 +52,14 @@ static void print_json(struct cli *cli, const struct apply_step *step)
     visit_member(&object, "outcome", planned ? "planned" : outcome_name(step->outcome));
     visit_member(&object, "message", planned ? step->warning : step->message);
     visit_member(&object, "danger", step->danger);
-    visit_member(&object, "frames", step->frames);
+    char frame[4 * REQUEST_SIZE];
+    const char *separator = ",\"frames\":[";
+    for (const char *rest = step->frames; rest && next_item(&rest, "\n", frame, sizeof frame);) {
+        text_add(&object, separator);
+        text_add_json(&object, frame);
+        separator = ",";
+    }
+    text_add(&object, step->frames ? "]" : "");
     visit_say_json(cli, &object);
 }
 
@@ -73,7 +80,7 @@ static void print_step(void *context, const struct apply_step *step)
         say_lines(cli, "    Danger: ", step->danger);
         say_lines(cli, "    Note: ", step->warning);
     }
-    say_lines(cli, "  ", step->frames);
+    say_lines(cli, "TX ", step->frames);
 }
 
 static void print_plan(struct run *run)
@@ -96,7 +103,7 @@ static bool is_declined(struct run *run)
     fprintf(stderr, "%s. Go on? [y/N] ", run->apply->message.text);
     watch_start(run->cli->loop, &keyboard);
     for (run->finished = false; !run->finished && !run->cli->interrupted;)
-        loop_turn(run->cli->loop, NEVER);
+        cli_turn(run->cli);
     watch_stop(run->cli->loop, &keyboard);
     return !run->finished || read(STDIN_FILENO, answer, sizeof answer - 1) <= 0 ||
            word_index("y, yes", trim(answer)) < 0;
@@ -117,6 +124,7 @@ static enum status plan_and_write(struct run *run)
         if (!agreed && is_declined(run))
             return cli_fail(STATUS_BAD_USE, "nothing was written");
         apply->on_step = print_step;
+        cli->change_sent = true;
         apply_run(apply, agreed ? CONSENT_NAMED : CONSENT_ASKED, on_done, run);
         wait_for(run);
     }

@@ -13,12 +13,8 @@ static bool add_devices(struct cli *cli, struct survey *survey)
     }
     if (!cli_addresses(link, cli->operands[1], &addresses))
         return false;
-    for (int address = 0; (address = addresses_next(&addresses, address)) >= 0; address++) {
-        struct device *device = cli_device(cli, link, address);
-        if (!device)
-            return false;
-        survey_add_device(survey, device);
-    }
+    for (int address = 0; (address = addresses_next(&addresses, address)) >= 0; address++)
+        survey_add_device(survey, cli_device(cli, link, address));
     return true;
 }
 

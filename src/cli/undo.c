@@ -75,8 +75,9 @@ static enum status take_back(struct cli *cli, const struct logbook *logbook,
     struct link *link = named ? named : reopen(cli, logged);
     struct error error;
     bool finished = false;
-    if (!link || !cli_device(cli, link, logged->address_after))
+    if (!link)
         return STATUS_BAD_USE;
+    cli_device(cli, link, logged->address_after);
     struct undo *undo = undo_start(cli->bus, link, logged, visit_finished, &finished, &error);
     if (!undo)
         return refuse(logbook, logged, named, STATUS_BAD_USE, error.text);

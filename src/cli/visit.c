@@ -18,7 +18,7 @@ bool visit_survey(struct cli *cli, struct survey *survey)
     while (!finished) {
         if (cli->interrupted && !survey->cancelled)
             survey_cancel(survey);
-        loop_turn(cli->loop, NEVER);
+        cli_turn(cli);
     }
     if (survey->cancelled)
         cli_warn("interrupted before all devices were read");
@@ -124,7 +124,8 @@ bool visit_target(struct cli *cli, size_t first, struct link **link, int *addres
         return false;
     }
     *address = addresses_next(&addresses, 0);
-    return cli_device(cli, *link, *address) != NULL;
+    cli_device(cli, *link, *address);
+    return true;
 }
 
 void visit_say(struct cli *cli, struct text *line)

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "model/convert.h"
 #include "record/apply_work.h"
 #include "record/diff.h"
 
@@ -28,8 +27,7 @@ struct apply *apply_new(struct bus *bus, const struct snapshot *saved, struct li
 
 static void drop_change(struct apply_work *work)
 {
-    if (work->change)
-        change_free(work->change);
+    change_free(work->change);
     work->change = NULL;
 }
 
@@ -95,7 +93,7 @@ static const char *keep(struct apply *apply, const char *string)
 static bool make_change(struct apply *apply, const struct apply_step *step, struct error *error)
 {
     struct value value;
-    if (value_parse(step->point, step->wanted, &value, error))
+    if (apply_step_value(step, &value, error))
         apply->work->change = change_restore(step->point, &value, "apply", error);
     value_free(&value);
     return apply->work->change != NULL;

@@ -18,6 +18,7 @@ struct apply_step {
     enum outcome outcome;     /* OUTCOME_PENDING while it has not been tried */
     const char *message;      /* the outcome in a sentence, or NULL */
     const char *frames;       /* of a dry run, or NULL */
+    bool beyond_range;        /* it goes back to the unit that it was read from */
     int rank;                 /* see apply_work.h */
 };
 

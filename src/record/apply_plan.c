@@ -16,7 +16,8 @@ static void remark(struct apply *apply, const struct saved_device *device, const
 static bool refuse_entry(struct apply *apply, const struct saved_point *saved, const char *cause)
 {
     apply->outcome = OUTCOME_INVALID;
-    return fail(&apply->message, "%s:%d: %s", apply->work->saved->source, saved->line, cause);
+    return fail(&apply->message, "%s:%d: %s. Nothing was written", apply->work->saved->source,
+                saved->line, cause);
 }
 
 static bool refuse_name(struct apply *apply, const struct saved_device *live,
@@ -28,7 +29,7 @@ static bool refuse_name(struct apply *apply, const struct saved_device *live,
         nearest_offer(&nearest, live->points[i].name);
     fail(&cause, "%s has no setting '%s'; remove the line", live->title, saved->name);
     if (nearest.best)
-        fail(&cause, "%s, or did you mean '%s'?", cause.text, nearest.best);
+        fail(&cause, "%s, or correct it: the nearest is '%s'", cause.text, nearest.best);
     return refuse_entry(apply, saved, cause.text);
 }
 
@@ -53,22 +54,42 @@ static bool is_rescaled(const struct saved_device *live, const struct point *poi
            !saved_values_agree(saved, now);
 }
 
+static bool seems_the_same_unit(const struct saved_device *live)
+{
+    for (size_t i = 0; i < live->point_count; i++) {
+        const struct saved_point *now = &live->points[i];
+        const struct saved_point *saved =
+            now->role == ROLE_IDENTITY ? saved_point(live->original, now->name) : NULL;
+        if (saved && saved->value && !saved_values_agree(saved, now))
+            return false;
+    }
+    return live->address == live->original->address;
+}
+
+bool apply_step_value(const struct apply_step *step, struct value *value, struct error *error)
+{
+    return value_parse(step->point, step->wanted, value, error) &&
+           (step->beyond_range || value_check(step->point, value, error));
+}
+
 static bool add_step(struct apply *apply, const struct saved_device *live,
                      const struct saved_point *saved, const struct saved_point *now)
 {
-    struct arena *arena = &apply->work->arena;
-    struct value value = { 0 };
-    struct error cause;
-    if (!is_rescaled(live, now->live) && !value_parse(now->live, saved->value, &value, &cause))
-        return refuse_entry(apply, saved, cause.text);
-    apply->steps = array_grow(apply->steps, apply->step_count, sizeof *apply->steps);
-    apply->steps[apply->step_count++] = (struct apply_step){
+    const struct apply_step step = {
         .point = now->live,
-        .old = arena_format(arena, "%s", now->value),
+        .old = arena_format(&apply->work->arena, "%s", now->value),
         .wanted = saved->value,
         .rank = (int)rank_of(now),
+        .beyond_range = saved->beyond_range && seems_the_same_unit(live),
     };
+    struct value value = { 0 };
+    struct error cause;
+    const bool sound = is_rescaled(live, now->live) || apply_step_value(&step, &value, &cause);
     value_free(&value);
+    if (!sound)
+        return refuse_entry(apply, saved, cause.text);
+    apply->steps = array_grow(apply->steps, apply->step_count, sizeof step);
+    apply->steps[apply->step_count++] = step;
     return true;
 }
 
@@ -110,18 +131,6 @@ static bool has_settings(const struct saved_device *device)
         if (role_is_restorable(device->points[i].role) && device->points[i].value)
             return true;
     return false;
-}
-
-static bool seems_the_same_unit(const struct saved_device *live)
-{
-    for (size_t i = 0; i < live->point_count; i++) {
-        const struct saved_point *now = &live->points[i];
-        const struct saved_point *saved =
-            now->role == ROLE_IDENTITY ? saved_point(live->original, now->name) : NULL;
-        if (saved && saved->value && !saved_values_agree(saved, now))
-            return false;
-    }
-    return live->address == live->original->address;
 }
 
 static bool check_device(struct apply *apply, const struct saved_device *live)

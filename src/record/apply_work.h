@@ -33,6 +33,9 @@ struct apply_work {
 /* Fills steps and remarks from the finished survey. False sets the outcome and the message. */
 bool apply_find_steps(struct apply *apply);
 
+/* Parses and checks it as the point's scale and limits now stand. */
+bool apply_step_value(const struct apply_step *step, struct value *value, struct error *error);
+
 /* Keeps the order among steps of one rank. */
 void apply_sort_steps(struct apply *apply);
 

@@ -118,6 +118,8 @@ static void add_point(struct snapshot *snapshot, struct saved_device *device, st
         add_exact_value(&text, point);
         saved->value = keep_text(snapshot, &text);
         saved->alarm = point->alarm;
+        saved->beyond_range =
+            role_is_restorable(saved->role) && !value_check(point, &point->value, NULL);
     } else {
         add_reason(&text, point);
         saved->unread = keep_text(snapshot, &text);

@@ -13,6 +13,7 @@ struct saved_point {
     const char *value;    /* "27.2 V", as it could be typed; NULL when it was not read */
     const char *unread;   /* why not */
     bool is_text;         /* so its letter case and its spelling count */
+    bool beyond_range;    /* and the device really held it, so it may go back there */
     int line;             /* in the file, or 0 */
 
     /* Only of what was read in this run. */

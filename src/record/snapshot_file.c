@@ -50,7 +50,12 @@ static void add_device(struct text *text, const struct saved_device *device)
     static const int order[] = { ROLE_IDENTITY,    ROLE_SETTING, ROLE_LINE,  ROLE_CONTROL,
                                  ROLE_MEASUREMENT, ROLE_COUNTER, ROLE_CLOCK, SECTION_UNREAD };
     struct text texts = { 0 };
+    struct text beyond_range = { 0 };
     for (size_t i = 0; i < device->point_count; i++) {
+        if (device->points[i].beyond_range) {
+            text_separate(&beyond_range, ", ");
+            text_add(&beyond_range, device->points[i].name);
+        }
         if (device->points[i].is_text && device->points[i].value) {
             text_separate(&texts, ", ");
             text_add(&texts, device->points[i].name);
@@ -63,10 +68,12 @@ static void add_device(struct text *text, const struct saved_device *device)
     text_add_ini_entry(text, "firmware", device->firmware);
     text_add_ini_entry(text, "profile", device->profile);
     text_add_ini_entry(text, "texts", texts.chars);
+    text_add_ini_entry(text, "beyond_range", beyond_range.chars);
     text_add_ini_entry(text, "unread", device->unread);
     for (size_t i = 0; i < COUNT_OF(order); i++)
         add_section(text, device, order[i]);
     text_free(&texts);
+    text_free(&beyond_range);
 }
 
 bool snapshot_save(const struct snapshot *snapshot, const char *path, struct error *error)
@@ -137,25 +144,37 @@ static struct saved_device *find_device(const struct snapshot *snapshot,
     return NULL;
 }
 
-/* Reading is by device, so that these can be asked in constant time. */
+/* Of the device whose sections are being read. */
 struct device_names {
-    struct names texts;
-    struct names points;
+    struct names texts, beyond_range, points;
 };
+
+static void forget(struct device_names *names)
+{
+    names_free(&names->texts);
+    names_free(&names->beyond_range);
+    names_free(&names->points);
+}
+
+static void read_list(struct reader *reader, const char *list, struct names *names)
+{
+    char name[256];
+    while (list && next_item(&list, ",", name, sizeof name))
+        names_add(names, keep(reader, name), reader);
+}
 
 static void read_device(struct reader *reader, const struct ini_section *section,
                         struct device_names *names)
 {
-    static const char *const keys[] = { "name",    "protocol", "model",  "firmware",
-                                        "profile", "texts",    "unread", NULL };
+    static const char *const keys[] = { "name",  "protocol",     "model",  "firmware", "profile",
+                                        "texts", "beyond_range", "unread", NULL };
     struct saved_device device = { 0 };
     const char *texts = NULL;
+    const char *beyond_range = NULL;
     const char **const slots[] = { &device.name,     &device.protocol, &device.model,
                                    &device.firmware, &device.profile,  &texts,
-                                   &device.unread };
-    char name[256];
-    names_free(&names->texts);
-    names_free(&names->points);
+                                   &beyond_range,    &device.unread };
+    forget(names);
     if (!read_title(reader, section, &device))
         return;
     if (find_device(reader->snapshot, &device))
@@ -164,8 +183,8 @@ static void read_device(struct reader *reader, const struct ini_section *section
     read_keys(reader, section, keys, slots);
     ini_require(&reader->ini, section, "protocol");
     ini_require(&reader->ini, section, "model");
-    while (texts && next_item(&texts, ",", name, sizeof name))
-        names_add(&names->texts, keep(reader, name), section);
+    read_list(reader, texts, &names->texts);
+    read_list(reader, beyond_range, &names->beyond_range);
     *snapshot_grow(reader->snapshot) = device;
 }
 
@@ -193,6 +212,7 @@ static void read_values(struct reader *reader, const struct ini_section *section
         point->name = point->label = keep(reader, entry->key);
         point->line = (int)entry->line;
         point->is_text = names_find(&names->texts, entry->key) != NULL;
+        point->beyond_range = names_find(&names->beyond_range, entry->key) != NULL;
         if (kind == SECTION_UNREAD) {
             point->unread = keep(reader, entry->value);
         } else {
@@ -230,8 +250,7 @@ static void read_sections(struct reader *reader)
     }
     if (snapshot->device_count == 0 && reader->ini.problems.count == 0)
         problem_add(&reader->ini.problems, 0, "the snapshot has no [device]; take it again");
-    names_free(&names.texts);
-    names_free(&names.points);
+    forget(&names);
 }
 
 struct snapshot *snapshot_read(const char *path, struct text *problems)

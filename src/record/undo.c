@@ -58,8 +58,8 @@ void undo_free(struct undo *undo)
         return;
     struct undo_work *work = undo->work;
     work_drop_job(work->job);
-    if (work->change || undo->change)
-        change_free(work->change ? work->change : undo->change);
+    change_free(work->change);
+    change_free(undo->change);
     free(work->id);
     free(work->model);
     free(work->name);
