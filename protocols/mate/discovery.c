@@ -193,6 +193,7 @@ static void ask_first_port(struct job *job)
 void mate_scan(struct job *job)
 {
     job->address = 0;
+    job->patience = 0; /* mate_discover_port() is brisk in its own way */
     job_progress(job, 0, MATE_LAST_PORT + 1, "Looking for a hub");
     job_call(job, ask_first_port, first_port_asked);
 }

@@ -41,13 +41,21 @@ static struct mate_request request_of(const struct exchange *exchange)
                                   .address = (uint16_t)exchange->tag[TAG_ADDRESS] };
 }
 
+/* A hub's head is 00, so the 0 in a firmware of 1.0.1 comes as nothing but zeros. Anywhere else
+ * those are a line held low. */
+static bool may_be_all_zeros(const struct mate_request *request, int type)
+{
+    return type == MATE_HUB && request->command == MATE_READ &&
+           request->address >= MATE_REG_FIRMWARE && request->address <= MATE_REG_FIRMWARE + 2;
+}
+
 int mate_reply_start(const struct mate_request *request, int type, const uint8_t *body,
                      size_t count)
 {
     const size_t zeros = mate_leading_zeros(body, count);
     const size_t usual = mate_reply_body(request->command);
     if (zeros == count)
-        return -1;
+        return count == usual && may_be_all_zeros(request, type) ? 0 : -1;
     if (count >= usual && count - usual <= zeros &&
         mate_head_fits(request, type, body[count - usual]))
         return (int)(count - usual);
@@ -129,10 +137,13 @@ static struct heard judge(struct link *link, struct exchange *pending, const str
     if (pending) {
         const struct mate_request request = request_of(pending);
         const int type = mate_type_at(link, request.port);
-        const size_t body = length ? length - MATE_SUM_SIZE : 0;
+        const bool zeros = input->count == MATE_WORD_BODY + MATE_SUM_SIZE &&
+                           mate_leading_zeros(bytes, input->count) == input->count;
+        const size_t body = zeros ? MATE_WORD_BODY : MAX(length, MATE_SUM_SIZE) - MATE_SUM_SIZE;
         const int start = mate_reply_start(&request, type, bytes, body);
         if (start >= 0)
-            return take_reply(link, pending, bytes + start, body - (size_t)start, length);
+            return take_reply(link, pending, bytes + start, body - (size_t)start,
+                              body + MATE_SUM_SIZE);
         const size_t noise = length ? 0 : reply_in_tail(&request, type, input);
         if (noise > 0)
             return reject(link, HEARD_NOISE, bytes, noise);

@@ -77,17 +77,35 @@ static void learn_firmware(struct device *device)
     text_free(&text);
 }
 
+/* The profile's point, else a raw one, which is made while there is room. May be NULL. */
+static struct point *point_for(struct device *device, unsigned address)
+{
+    struct point *point = mate_point_at(device, address);
+    struct point_list raw = { 0 };
+    char name[16];
+    format_into(name, sizeof name, "reg:0x%04X", address);
+    if (!point && device->points.count < MOST_POINTS && device_resolve(device, name, &raw, NULL))
+        point = raw.items[0];
+    point_list_free(&raw);
+    return point;
+}
+
+/* The reply is no echo, so what can be read counts only as written until it is. */
+static void hear_write(struct device *device, const struct mate_request *request)
+{
+    struct point *point = point_for(device, request->address);
+    struct value value = { .present = true };
+    if (point && !point->spec->readable)
+        mate_take_word(device, request->address, request->value);
+    else if (point && spec_unpack(point->spec, request->value, &value.raw))
+        point_set_written(point, &value);
+}
+
 static void hear_word(struct device *device, unsigned address, uint16_t word)
 {
     if (address == MATE_REG_TYPE)
         learn_type(device, word);
-    if (!mate_point_at(device, address) && device->points.count < MOST_POINTS) {
-        char name[16];
-        struct point_list raw = { 0 };
-        format_into(name, sizeof name, "reg:0x%04X", address);
-        device_resolve(device, name, &raw, NULL);
-        point_list_free(&raw);
-    }
+    point_for(device, address);
     mate_take_word(device, address, word);
     if (address <= MATE_REG_FIRMWARE + 2)
         learn_firmware(device);
@@ -113,7 +131,6 @@ static void hear_status(struct device *device, const struct mate_request *reques
 static void hear_answer(struct device *device, const struct mate_request *request,
                         const uint8_t *body, struct text *meaning)
 {
-    const struct point *point = mate_point_at(device, request->address);
     if (body[0] & MATE_REFUSAL) {
         text_add(meaning, "refused");
     } else if (request->command == MATE_STATUS) {
@@ -126,11 +143,9 @@ static void hear_answer(struct device *device, const struct mate_request *reques
         text_addf(meaning, "log of day %d", body[MATE_LOG_BODY - 1]);
         mate_overhear_log(device, body + 1);
     } else if (request->command == MATE_WRITE) {
-        /* The reply is no echo. What was sent is the value only where none can be read. */
         add_register(meaning, device->link, request);
         text_add(meaning, " accepted");
-        if (point && !point->spec->readable)
-            mate_take_word(device, request->address, request->value);
+        hear_write(device, request);
     } else {
         const uint16_t word = (uint16_t)get_big_endian(body + 1, 2);
         if (request->command == MATE_READ)
@@ -206,9 +221,12 @@ bool mate_overhear(struct link *link, enum direction direction, const uint8_t *f
         return damaged(meaning, "a stray byte, too short for a frame");
     if (mate_is_bridged(link->driver))
         return hear_bridged(link, awaited, frame, count, meaning);
-    if (mate_leading_zeros(frame, count) == count)
+    const bool zeros = mate_leading_zeros(frame, count) == count;
+    if (zeros && (direction == FROM_MASTER || !awaited ||
+                  mate_reply_start(&state->overheard, mate_type_at(link, state->overheard.port),
+                                   frame, count - MATE_SUM_SIZE) < 0))
         return damaged(meaning, "only zeros: the line is held low");
-    if (!mate_is_sound(frame, count))
+    if (!zeros && !mate_is_sound(frame, count))
         return damaged(meaning, "bad checksum");
     return direction == FROM_MASTER
                ? hear_request(link, frame, count - MATE_SUM_SIZE, meaning)
