@@ -158,16 +158,16 @@ static void add_link(struct text *html, const struct link *link)
     struct text cell = { 0 };
     text_add(html, "<tr>");
     html_element(html, "td", "whole", link->name);
-    html_element(html, "td", "whole", link->driver->title);
+    html_element(html, "td", NULL, link->driver->title);
     text_add(&cell, after_prefix(link->port, "sim:") ? "simulated" : link->port);
-    if (!link->networked && link->line.baud > 0) {
-        text_add(&cell, ", ");
-        if (link->driver->nine_bit)
-            text_addf(&cell, "%ld 9N1", (long)link->line.baud);
-        else
-            text_add_line(&cell, &link->line);
-    }
     html_take(html, "td", NULL, &cell);
+    if (link->networked || link->line.baud == 0)
+        text_add(&cell, "\u2013");
+    else if (link->driver->nine_bit)
+        text_addf(&cell, "%ld 9N1", (long)link->line.baud);
+    else
+        text_add_line(&cell, &link->line);
+    html_take(html, "td", "whole", &cell);
     text_addf(html, "<td class=\"right\">%" PRIu64 "</td>", counts->requests);
     const uint64_t faults[] = { counts->timeouts, counts->damaged };
     for (size_t i = 0; i < COUNT_OF(faults); i++)
@@ -187,8 +187,9 @@ static void add_links(struct text *html, const struct snapshot *snapshot)
 {
     text_add(html, "<div class=\"short\">");
     html_element(html, "h2", NULL, "Link quality");
-    html_element(html, "p", "about", "Counted since busdeck was last started.");
-    html_begin_table(html, "Link|Protocol|Port|>Requests|>Unanswered|>Damaged|>Mean reply");
+    html_element(html, "p", "about",
+                 "Counted since busdeck was last started. Reply is the mean time a device took.");
+    html_begin_table(html, "Link|Protocol|Port|Line|>Requests|>Lost|>Damaged|>Reply");
     for (size_t i = 0; i < snapshot->link_count; i++)
         add_link(html, snapshot->links[i]);
     html_end_table(html);

@@ -92,7 +92,7 @@ void report_add_changes(struct text *html, const struct report *report)
     struct text note = { 0 };
     html_element(html, "h2", NULL, "Changes");
     text_add(&note, any ? "Made with busdeck on these links"
-                        : "None was made with busdeck on these links");
+                        : "No change was made with busdeck on these links");
     if (report->since > 0) {
         text_add(&note, " since ");
         text_add_date(&note, report->since, true);

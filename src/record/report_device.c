@@ -4,24 +4,30 @@
 #include "model/words.h"
 #include "record/report_parts.h"
 
-enum { FITS_HALF_A_PAGE = 44, NARROW_CHARACTERS = 20, MANY = 12 };
+enum { FITS_HALF_A_PAGE = 44, NARROW_CHARACTERS = 14, MANY = 8 };
+
+enum part { PART_IDENTITY, PART_READINGS, PART_SETTINGS, PART_LINE };
 
 struct group {
-    const char *heading;
-    enum point_role role, second_role;
+    const struct saved_device *device;
+    enum part part;
+    const struct page *page; /* NULL for all */
 };
 
-static const struct group groups[] = {
-    { "Identity", ROLE_IDENTITY, ROLE_IDENTITY }, { "Measurements", ROLE_MEASUREMENT, ROLE_CLOCK },
-    { "Controls", ROLE_CONTROL, ROLE_CONTROL },   { "Counters", ROLE_COUNTER, ROLE_COUNTER },
-    { "Settings", ROLE_SETTING, ROLE_SETTING },   { "Bus settings", ROLE_LINE, ROLE_LINE },
-};
+static enum part part_of(enum point_role role)
+{
+    if (role == ROLE_IDENTITY)
+        return PART_IDENTITY;
+    if (role == ROLE_LINE)
+        return PART_LINE;
+    return role == ROLE_SETTING ? PART_SETTINGS : PART_READINGS;
+}
 
 /* What this unit does not have is no news to its owner. */
-static bool belongs(const struct saved_point *point, const struct group *group, const char *page)
+static bool belongs(const struct saved_point *point, const struct group *group)
 {
-    return (point->role == group->role || point->role == group->second_role) &&
-           point->live->quality != QUALITY_UNSUPPORTED && same_word(point->live->spec->page, page);
+    return part_of(point->role) == group->part && point->live->quality != QUALITY_UNSUPPORTED &&
+           (!group->page || same_word(point->live->spec->page, group->page->name));
 }
 
 static const char *shown(const struct saved_point *point)
@@ -29,83 +35,68 @@ static const char *shown(const struct saved_point *point)
     return point->value ? point->value : point->unread;
 }
 
-/* 0 when the page has none of the group; *narrow tells whether four columns will do. */
-static size_t measure(const struct saved_device *device, const struct group *group,
-                      const char *page, bool *narrow)
+static size_t measure(const struct group *group, size_t *widest)
 {
     size_t count = 0;
-    size_t widest = 0;
-    for (size_t i = 0; i < device->point_count; i++) {
-        const struct saved_point *point = &device->points[i];
-        if (belongs(point, group, page)) {
+    *widest = 0;
+    for (size_t i = 0; i < group->device->point_count; i++) {
+        const struct saved_point *point = &group->device->points[i];
+        if (belongs(point, group)) {
             count++;
-            widest = MAX(widest, strlen(point->label) + strlen(shown(point)));
+            *widest = MAX(*widest, strlen(point->label) + strlen(shown(point)));
         }
     }
-    *narrow = count >= MANY && widest <= NARROW_CHARACTERS;
     return count;
 }
 
-static void add_values(struct text *html, const struct saved_device *device,
-                       const struct group *group, const char *page)
+static void add_group(struct text *html, const struct group *group)
 {
-    for (size_t i = 0; i < device->point_count; i++) {
-        const struct saved_point *point = &device->points[i];
-        if (!belongs(point, group, page))
+    static const char *const headings[] = { "Identity", "Measurements", "Settings", "Bus" };
+    const char *heading = headings[group->part];
+    size_t widest;
+    const size_t count = measure(group, &widest);
+    if (count == 0)
+        return;
+    text_addf(html, "<tr%s><th>%s", count > FITS_HALF_A_PAGE ? " class=\"long\"" : "", heading);
+    if (group->page && !same_word(group->page->label, heading))
+        html_element(html, "span", NULL, group->page->label);
+    text_addf(html, "</th><td><dl class=\"values%s\">\n",
+              count >= MANY && widest <= NARROW_CHARACTERS ? " narrow" : "");
+    for (size_t i = 0; i < group->device->point_count; i++) {
+        const struct saved_point *point = &group->device->points[i];
+        const char *style = point->value ? NULL : "quiet";
+        if (!belongs(point, group))
             continue;
         text_add(html, "<div>");
         html_element(html, "dt", NULL, point->label);
-        html_element(html, "dd",
-                     point->alarm   ? "bad"
-                     : point->value ? NULL
-                                    : "quiet",
-                     shown(point));
+        html_element(html, "dd", point->alarm ? "bad" : style, shown(point));
         text_add(html, "</div>\n");
     }
+    text_add(html, "</dl></td></tr>\n");
 }
 
-/* Labels such as "Voltage" make sense only under their page's name, if there are several. */
-static void add_group(struct text *html, const struct saved_device *device,
-                      const struct group *group)
+/* The device's name is the head of a table, so that it is printed again on each of its pages. */
+void report_add_device(struct text *html, const struct saved_device *device)
 {
     struct page pages[MAX_PAGES];
     const size_t page_count = device_pages(device->live, pages);
-    struct text heading = { 0 };
-    size_t used = 0;
-    bool narrow;
-    for (size_t i = 0; i < page_count; i++)
-        used += measure(device, group, pages[i].name, &narrow) > 0;
-    for (size_t i = 0; i < page_count; i++) {
-        const size_t count = measure(device, group, pages[i].name, &narrow);
-        if (count == 0)
-            continue;
-        text_add(&heading, group->heading);
-        if (used > 1 && !same_word(pages[i].label, group->heading))
-            text_addf(&heading, " \u00b7 %s", pages[i].label);
-        text_add(html, count <= FITS_HALF_A_PAGE ? "<div class=\"short\">" : "<div>");
-        html_take(html, "h3", NULL, &heading);
-        text_addf(html, "\n<dl class=\"values%s\">\n", narrow ? " narrow" : "");
-        add_values(html, device, group, pages[i].name);
-        text_add(html, "</dl></div>\n");
-    }
-}
-
-void report_add_device(struct text *html, const struct saved_device *device)
-{
     struct text line = { 0 };
-    text_add(html, "<section class=\"device\">\n");
+    text_add(html, "<table class=\"device\">\n<colgroup><col><col></colgroup>"
+                   "<thead><tr><td colspan=\"2\">");
     text_addf(&line, "%s \u00b7 %s", device->title, device->model);
     html_take(html, "h2", NULL, &line);
-    if (device->name)
-        text_add(&line, device->name);
+    text_add(&line, device->name ? device->name : "");
     if (device->firmware) {
         text_separate(&line, " \u00b7 ");
         text_addf(&line, "firmware %s", device->firmware);
     }
-    if (line.length > 0)
-        html_take(html, "p", "about", &line);
-    for (size_t i = 0; i < COUNT_OF(groups); i++)
-        add_group(html, device, &groups[i]);
-    text_add(html, "</section>\n");
-    text_free(&line);
+    html_take(html, "span", "quiet", &line);
+    text_add(html, "</td></tr></thead>\n<tbody>\n");
+    add_group(html, &(struct group){ device, PART_IDENTITY });
+    for (size_t i = 0; i < page_count; i++)
+        add_group(html, &(struct group){ device, PART_READINGS, &pages[i] });
+    for (size_t i = 0; i < page_count; i++)
+        add_group(html, &(struct group){ device, PART_SETTINGS, &pages[i] });
+    add_group(html, &(struct group){ device, PART_LINE });
+    html_end_table(html);
 }
