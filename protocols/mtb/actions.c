@@ -218,6 +218,8 @@ void mtb_prepare(struct job *job)
         mtb_prepare_upgrade(job);
     else if (change->action->run == mtb_change_speed)
         mtb_prepare_speed(job);
+    else if (change->action->run == mtb_scan_speeds || change->action->run == mtb_gather)
+        mtb_prepare_tour(job);
     else
         job_succeed(job);
 }

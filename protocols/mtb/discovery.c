@@ -41,12 +41,6 @@ void mtb_explain_silence(const struct link *link, struct text *hint)
                        "itself, the line needs bias, and any MTB-USB must be unplugged.");
 }
 
-static void finish_if_answered(struct job *job)
-{
-    if (!mtb_failed(job))
-        job_succeed(job);
-}
-
 static void after_adapter_info(struct job *job)
 {
     const unsigned firmware = mtb_bus(job->link)->adapter_firmware;
@@ -61,7 +55,7 @@ static void after_adapter_info(struct job *job)
                    "This MTB-USB has firmware %u.%u, which resets the outputs of all modules when "
                    "the port closes",
                    firmware >> 8, firmware & 0xFF);
-    mtb_ask_adapter(job, MTB_USB_ACTIVE, finish_if_answered);
+    mtb_ask_adapter(job, MTB_USB_ACTIVE, mtb_answered);
 }
 
 void mtb_connect(struct job *job)
@@ -109,7 +103,7 @@ void mtb_probe(struct job *job)
     if (job->address != MTB_BROADCAST)
         send_probe(job, mtb_has_adapter(job->link) ? after_second_probe : after_first_probe);
     else if (mtb_has_adapter(job->link))
-        mtb_ask_adapter(job, MTB_USB_PING, finish_if_answered);
+        mtb_ask_adapter(job, MTB_USB_PING, mtb_answered);
     else
         job_finish(job, OUTCOME_NO_ANSWER, "no module answers a broadcast");
 }
@@ -141,7 +135,7 @@ static void sweep(struct job *job)
 void mtb_take_census(struct job *job)
 {
     if (mtb_has_adapter(job->link))
-        mtb_ask_adapter(job, MTB_USB_ACTIVE, finish_if_answered);
+        mtb_ask_adapter(job, MTB_USB_ACTIVE, mtb_answered);
     else
         job_next(job, sweep);
 }
@@ -166,7 +160,7 @@ static void after_awaited_info(struct job *job)
     if (mtb_reply(job).code != MTB_INFO && job->link->status != LINK_DOWN && ++*tries < START_TRIES)
         job_wait(job, START_PAUSE, mtb_await_module);
     else
-        finish_if_answered(job);
+        mtb_answered(job);
 }
 
 void mtb_await_module(struct job *job)
@@ -184,7 +178,7 @@ void mtb_identify(struct job *job)
     } else if (job->device->presence == PRESENCE_ONLINE) {
         mtb_await_module(job);
     } else {
-        mtb_ask(job, job->address, MTB_GET_INFO, finish_if_answered);
+        mtb_ask(job, job->address, MTB_GET_INFO, mtb_answered);
     }
 }
 

@@ -22,6 +22,9 @@ struct mtb_packet mtb_reply(const struct job *job);
 /* Like job_failed, and also finishes, as refused, after an error reply. */
 bool mtb_failed(struct job *job);
 
+/* The last step of a plain read. */
+void mtb_answered(struct job *job);
+
 /* The last step of a plain change: accepted, or sent if it was a broadcast. */
 void mtb_acknowledged(struct job *job);
 
@@ -63,7 +66,7 @@ job_step mtb_prepare_readdress, mtb_readdress;
 bool mtb_check_readdress(struct change *change, struct error *error);
 
 /* speed.c */
-job_step mtb_prepare_speed, mtb_change_speed, mtb_scan_speeds, mtb_gather;
+job_step mtb_prepare_speed, mtb_prepare_tour, mtb_change_speed, mtb_scan_speeds, mtb_gather;
 bool mtb_review_speed(struct change *change, struct error *error);
 
 /* upgrade.c */

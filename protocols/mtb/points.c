@@ -216,7 +216,7 @@ static void read_next(struct job *job)
     }
 }
 
-void mtb_read(struct job *job)
+static void read_own_points(struct job *job)
 {
     for (size_t i = 0; i < job->points.count; i++) {
         const int space = job->points.items[i]->spec->location.space;
@@ -225,4 +225,19 @@ void mtb_read(struct job *job)
             mtb_show_own_points(job->device);
     }
     read_next(job);
+}
+
+static void after_adapter(struct job *job)
+{
+    if (!job_failed(job))
+        read_own_points(job);
+}
+
+void mtb_read(struct job *job)
+{
+    const struct mtb_bus *bus = mtb_bus(job->link);
+    if (mtb_has_adapter(job->link) && job->device->group && !bus->adapter_heard)
+        mtb_ask_adapter(job, MTB_USB_PING, after_adapter); /* connecting tells the rest */
+    else
+        read_own_points(job);
 }

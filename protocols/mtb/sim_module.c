@@ -326,7 +326,9 @@ struct mtb_packet mtb_sim_obey(struct sim_bus *bus, struct sim_unit *unit,
     const struct mtb_packet reply = respond(bus, unit, request);
     if (request->address == MTB_BROADCAST && request->code != MTB_GET_DV)
         return plain(0);
-    if (module->lossy > 0 && sim_random(bus, 1000) < module->lossy) {
+    if ((module->drops_next && request->code != MTB_INQUIRY) ||
+        (module->lossy > 0 && sim_random(bus, 1000) < module->lossy)) {
+        module->drops_next = false;
         module->dropped++;
         return plain(0);
     }

@@ -30,6 +30,7 @@ struct mtb_sim_module {
     int held_servo; /* from 1; 0 when none is driven by hand */
     uint8_t held_position;
     uint32_t received, sent, dropped;
+    bool drops_next; /* its next reply to anything but a poll */
     struct mtb_sim_boot boot;
 
     struct mtb_packet reported; /* the inputs as last reported */

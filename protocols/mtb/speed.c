@@ -200,6 +200,15 @@ void mtb_change_speed(struct job *job)
     call_with_speed(job, announce, wanted_speed(job->change), follow_modules);
 }
 
+/* The speed to come back to must be known before the first switch. */
+void mtb_prepare_tour(struct job *job)
+{
+    if (mtb_has_adapter(job->link))
+        mtb_ask_adapter(job, MTB_USB_INFO, mtb_answered);
+    else
+        job_succeed(job);
+}
+
 /* A visit to every other speed, which ends at home whatever happens on the way. */
 struct tour {
     int home, speed;
@@ -282,21 +291,33 @@ static int best_speed(const struct tour *tour)
     return best;
 }
 
+static job_step confirm_census;
+
 static void scan_next_speed(struct job *job)
 {
     struct tour *tour = job->state;
-    tour->found[tour->speed > 0 ? tour->speed : tour->home] = mtb_bus(job->link)->active;
+    tour->found[tour->speed > 0 ? tour->speed : tour->home] = job->addresses;
     if (move_on(job, tour))
-        call_with_speed(job, look_at_speed, tour->speed, scan_next_speed);
+        call_with_speed(job, look_at_speed, tour->speed, confirm_census);
     else
         call_with_speed(job, switch_master, best_speed(tour), report_speeds);
+}
+
+/* An MTB-USB may still list modules that it met at the speed before. */
+static void confirm_census(struct job *job)
+{
+    job->addresses = mtb_bus(job->link)->active;
+    if (job->outcome == OUTCOME_DONE)
+        job_call(job, mtb_roll_call, scan_next_speed);
+    else
+        scan_next_speed(job);
 }
 
 void mtb_scan_speeds(struct job *job)
 {
     const struct tour *tour = start_tour(job);
     job_progress(job, 0, MTB_SPEEDS, "Trying %ld baud", (long)mtb_speed_baud(tour->home));
-    job_call(job, mtb_take_census, scan_next_speed);
+    job_call(job, mtb_take_census, confirm_census);
 }
 
 static void report_gathered(struct job *job)

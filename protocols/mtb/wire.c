@@ -74,6 +74,12 @@ bool mtb_failed(struct job *job)
     return true;
 }
 
+void mtb_answered(struct job *job)
+{
+    if (!mtb_failed(job))
+        job_succeed(job);
+}
+
 /* The MTB-USB makes up an ACK for a broadcast, which proves only that it was sent. */
 void mtb_acknowledged(struct job *job)
 {

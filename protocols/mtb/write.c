@@ -40,16 +40,10 @@ static const struct write *write_to(const struct change *change, enum mtb_space 
     return NULL;
 }
 
-static void after_preparing(struct job *job)
-{
-    if (!mtb_failed(job))
-        job_succeed(job);
-}
-
 static void prepare_baseline(struct job *job)
 {
     if (touches(job->change, IN_OUTPUTS) && !mtb_outputs_known(job->device))
-        mtb_ask(job, job->device->address, MTB_GET_CONFIG, after_preparing);
+        mtb_ask(job, job->device->address, MTB_GET_CONFIG, mtb_answered);
     else
         job_succeed(job);
 }
