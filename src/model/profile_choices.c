@@ -241,8 +241,7 @@ void read_alarms(struct profile_reader *reader, const struct ini_entry *entry,
     spec->choice_count = list.count;
 }
 
-/* A float is given by its bits in hex, or else by its value. */
-static bool parse_missing(const struct point_spec *spec, const char *item, uint64_t *raw)
+bool missing_parse(const struct point_spec *spec, const char *item, uint64_t *raw)
 {
     struct decimal number;
     int64_t negative;
@@ -270,7 +269,7 @@ void read_missing(struct profile_reader *reader, const struct ini_entry *entry,
     uint64_t *values = arena_allocate(&reader->profile->arena, room * sizeof *values);
     char item[ITEM_SIZE];
     for (const char *cursor = entry->value; next_item(&cursor, ",;", item, sizeof item);)
-        if (!parse_missing(spec, item, &values[spec->missing_count++]))
+        if (!missing_parse(spec, item, &values[spec->missing_count++]))
             problem_add(reader->problems, entry->line,
                         "missing cannot hold '%.80s': give raw values that fit in %u bits, before "
                         "any scale, as in 0xFFFF",

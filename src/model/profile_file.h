@@ -51,6 +51,12 @@ bool numbering_parse(const char *typed, enum numbering *numbering, struct error 
 bool field_parse(const char *typed, unsigned type_bits, uint8_t *low, uint8_t *bits,
                  struct error *error);
 
+/* A raw value that fits the point. A float is given by its bits in hex, or else by its value. */
+bool missing_parse(const struct point_spec *spec, const char *item, uint64_t *raw);
+
+/* Whether another point's exponent_from may name this one. */
+bool gives_exponent(const struct point_spec *spec);
+
 /* Whether a point may be called this; the error says what is allowed. */
 bool profile_name_allowed(const char *name, struct error *error);
 

@@ -290,6 +290,12 @@ void read_point(struct profile_reader *reader, const struct ini_section *section
     check_agreement(&draft);
 }
 
+bool gives_exponent(const struct point_spec *spec)
+{
+    return !spec->exponent_from && spec->readable && !spec->refusal && spec->kind <= KIND_CHOICE &&
+           !type_is_real(spec->type);
+}
+
 void link_exponent(struct profile_reader *reader, const struct ini_section *section,
                    struct point_spec *spec)
 {
@@ -300,8 +306,7 @@ void link_exponent(struct profile_reader *reader, const struct ini_section *sect
     if (!source)
         return;
     spec->exponent_from = source->name;
-    if (source->exponent_from || !source->readable || source->refusal ||
-        source->kind > KIND_CHOICE || type_is_real(source->type))
+    if (!gives_exponent(source))
         problem_add(reader->problems, line,
                     "%s cannot give an exponent: that needs a readable integer point with no "
                     "exponent_from of its own",

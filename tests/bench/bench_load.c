@@ -1,0 +1,108 @@
+/* Loading a profile must take time in proportion to its points. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "model/files.h"
+#include "model/profile_file.h"
+#include "protocols/protocols.h"
+#include "record/import.h"
+
+enum { FEW = 1000, MANY = 10000, ROUNDS = 9 };
+
+typedef void file_maker(struct text *text, int points);
+typedef size_t file_loader(struct catalog *catalog, const char *path);
+
+/* Processor time, so that other programs on the machine do not count. */
+static double seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void make_profile(struct text *text, int points)
+{
+    text_add(text, "[device]\nprotocol = modbus\n");
+    for (int i = 0; i < points; i++)
+        text_addf(text,
+                  "\n[point p%d]\nat = hr:%d\nlabel = Point %d\ntype = i16\nscale = 0.1\nunit = V\n"
+                  "access = rw\nmin = 1\nmax = 300\n",
+                  i, i, i);
+}
+
+static void make_map(struct text *text, int points)
+{
+    text_add(text, "Address,Name,Type,Scale,Unit,Access,Range\n");
+    for (int i = 0; i < points; i++)
+        text_addf(text, "%d,Point %d,int16,0.1,V,R/W,1-300\n", i, i);
+}
+
+static size_t load_profile(struct catalog *catalog, const char *path)
+{
+    const struct profile *profile = catalog_profile(catalog, path, NULL);
+    return profile ? profile->point_count : 0;
+}
+
+static size_t load_map(struct catalog *catalog, const char *path)
+{
+    struct import import = { .map = path };
+    struct error error;
+    const size_t points = import_run(&import, catalog, &error) ? import.point_count : 0;
+    import_free(&import);
+    return points;
+}
+
+/* Both sizes handle the same number of points in a round, so that they meet the same noise. */
+static double time_once(const char *path, file_maker *make, file_loader *load, int points)
+{
+    struct text text = { 0 };
+    const int repeats = MANY / points;
+    make(&text, points);
+    bool sound = file_replace(path, text.chars, text.length, NULL);
+    text_free(&text);
+    const double start = seconds();
+    for (int i = 0; i < repeats && sound; i++) {
+        struct catalog *catalog = catalog_new(protocol_drivers);
+        sound = load(catalog, path) == (size_t)points;
+        catalog_free(catalog);
+    }
+    const double taken = (seconds() - start) / repeats;
+    unlink(path);
+    if (!sound)
+        exit(EXIT_FAILURE);
+    return taken;
+}
+
+static void measure(const char *what, const char *path, file_maker *make, file_loader *load,
+                    double target)
+{
+    double few = 1e9;
+    double many = 1e9;
+    for (int round = 0; round < ROUNDS; round++) {
+        const double times[] = { time_once(path, make, load, FEW),
+                                 time_once(path, make, load, MANY) };
+        few = MIN(few, times[0]);
+        many = MIN(many, times[1]);
+    }
+    if (target > 0)
+        printf("%s of 10,000 points\t%.3f s\tat most %.1f s\t%s\n", what, many, target,
+               many <= target ? "holds" : "MISSED");
+    else
+        printf("%s of 10,000 points\t%.3f s\t\t\n", what, many);
+    printf("%s: 10,000 points against 1,000\t%.1f times\tat most 12 times\t%s\n", what, many / few,
+           many <= 12 * few ? "holds" : "MISSED");
+}
+
+int main(void)
+{
+    char path[] = "/tmp/busdeck-bench-XXXXXX";
+    const int fd = mkstemp(path);
+    if (fd < 0)
+        return EXIT_FAILURE;
+    close(fd);
+    measure("Load a profile", path, make_profile, load_profile, 0.5);
+    measure("Import a map", path, make_map, load_map, 0);
+    return EXIT_SUCCESS;
+}
