@@ -35,6 +35,11 @@ void text_add_range(struct text *text, const struct point *point);
 bool value_parse(const struct point *point, const char *typed, struct value *value,
                  struct error *error);
 
+/* The same for a value that is shown in this radix: outside engineering units, a bare integer is
+ * the raw value. */
+bool value_parse_in(const struct point *point, const char *typed, enum radix radix,
+                    struct value *value, struct error *error);
+
 /* Whether the value is inside the limits and among the choices. error may be NULL. */
 bool value_check(const struct point *point, const struct value *value, struct error *error);
 

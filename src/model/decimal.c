@@ -69,6 +69,9 @@ struct decimal decimal_from_real(double value, bool single_precision)
                              : strtod(printed, NULL) == value)
             break;
     }
+    char *comma = strchr(printed, ','); /* in some locales */
+    if (comma)
+        *comma = '.';
     struct decimal result = { 0 };
     decimal_parse(printed, &result, NULL, NULL);
     return result;
@@ -141,19 +144,19 @@ bool decimal_parse(const char *string, struct decimal *value, const char **rest,
     const char *after_minus = after_prefix(string, "\u2212");
     const bool negative = *string == '-' || after_minus;
     const char *digits = after_minus ? after_minus : string + (negative || *string == '+');
-    const bool based = after_prefix(digits, "0x") || after_prefix(digits, "0b");
+    const bool based =
+        after_prefix(digits, "0x") || (after_prefix(digits, "0b") && digit_run(digits + 2) > 0);
     const char *end = based ? parse_based(digits, value) : parse_digits(digits, value);
-    if (end && (*end == '.' || *end == ',' || *end == '\'') && digit_run(end + 1) > 0)
+    if (end && *end && strchr(".,' ", *end) && digit_run(end + 1) > (*end == ' ' ? 2U : 0))
         return fail(error, "'%s' has thousands separators; write it without them", string);
     if (!end || (!rest && *end))
         return fail(error, "'%s' is not a number", string);
     if (has_ambiguous_comma(digits)) {
-        const int whole = (int)digit_run(digits);
-        return fail(
-            error,
-            "'%s' is ambiguous: the comma may mark thousands or decimals; write %.*s%.3s or "
-            "%.*s.%.3s",
-            string, whole, digits, digits + whole + 1, whole, digits, digits + whole + 1);
+        const int whole = (int)(digits + digit_run(digits) - string);
+        return fail(error,
+                    "'%s' is ambiguous: the comma may mark thousands or decimals; write %.*s%.3s "
+                    "or %.*s.%.3s",
+                    string, whole, string, string + whole + 1, whole, string, string + whole + 1);
     }
     value->negative = negative && value->count > 0;
     if (rest)
@@ -196,7 +199,7 @@ struct decimal decimal_add(struct decimal a, struct decimal b)
     const struct decimal *large = compare_magnitudes(&a, &b) >= 0 ? &a : &b;
     const struct decimal *small = large == &a ? &b : &a;
     const int sign = a.negative == b.negative ? 1 : -1;
-    const int highest = MAX(top(large), small->exponent) + 1;
+    const int highest = top(large) + 1;
     const int lowest = MAX(MIN(a.exponent, b.exponent), highest - WORK_DIGITS);
     int columns[WORK_DIGITS];
     for (int power = lowest; power < highest; power++)

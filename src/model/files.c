@@ -87,12 +87,17 @@ static bool write_and_close(int fd, const char *content, size_t size, bool sync)
     return written && closed;
 }
 
-static bool replace_regular(const char *path, mode_t mode, const char *content, size_t size)
+/* `old` is NULL for a new file. */
+static bool replace_regular(const char *path, const struct stat *old, const char *content,
+                            size_t size)
 {
     struct text temporary = { 0 };
     text_addf(&temporary, "%s.%ld.tmp", path, (long)getpid());
     unlink(temporary.chars);
-    const int fd = open(temporary.chars, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    const int fd =
+        open(temporary.chars, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, old ? 0600 : 0666);
+    if (fd >= 0 && old)
+        fchmod(fd, old->st_mode & 0777); /* not through open(), where the umask would cut it */
     const bool done =
         write_and_close(fd, content, size, true) && rename(temporary.chars, path) == 0;
     const int cause = errno;
@@ -116,8 +121,8 @@ bool file_replace(const char *path, const char *content, size_t size, struct err
     else if (exists && !S_ISREG(status.st_mode))
         done = write_and_close(open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY), content, size, false);
     else
-        done = replace_regular(target ? target : path, exists ? status.st_mode & 0777 : 0666,
-                               content, size);
+        done = (!exists || access(path, W_OK) == 0) && /* a rename would ignore write protection */
+               replace_regular(target ? target : path, exists ? &status : NULL, content, size);
     if (!done)
         fail(error, "cannot write %s: %s", path, strerror(errno));
     free(target);

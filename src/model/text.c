@@ -145,11 +145,22 @@ void text_add_json(struct text *text, const char *string)
     text_add(text, "\"");
 }
 
+/* Not strtod(), which follows the locale. */
 static bool is_plain_number(const char *string)
 {
-    char *end;
-    strtod(string, &end);
-    return end != string && *end == '\0' && string[strspn(string, "0123456789+-.eE")] == '\0';
+    static const char digits[] = "0123456789";
+    const char *c = string + (*string == '-' || *string == '+');
+    const size_t whole = strspn(c, digits);
+    c += whole + (c[whole] == '.');
+    const size_t fraction = strspn(c, digits);
+    c += fraction;
+    if (*c == 'e' || *c == 'E') {
+        c += 1 + (c[1] == '-' || c[1] == '+');
+        if (!*c)
+            return false;
+        c += strspn(c, digits);
+    }
+    return whole + fraction > 0 && !*c;
 }
 
 void text_add_csv(struct text *text, const char *string)

@@ -1,9 +1,13 @@
 /* From what a user typed to a raw value, never rounded or clamped. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "model/bytes.h"
 #include "model/convert.h"
+#include "model/decoding.h"
 #include "model/words.h"
+
+enum { LONGEST_TYPED = 4096 };
 
 static bool refuse(const struct point *point, const char *shown, const char *problem,
                    struct error *error)
@@ -56,7 +60,10 @@ static bool real_from_number(const struct point *point, struct decimal number, s
 {
     const struct point_spec *spec = point->spec;
     const struct decimal unscaled = decimal_add(number, decimal_negate(spec->offset));
-    const uint64_t guess = real_bits(spec, decimal_to_double(unscaled) / decimal_to_double(scale));
+    const uint64_t guess =
+        decimal_is_zero(unscaled)
+            ? 0
+            : real_bits(spec, decimal_to_double(unscaled) / decimal_to_double(scale));
     static const int nudges[] = { 0, 1, -1, 2, -2 }; /* dividing by the scale may be a little off */
     struct decimal held;
     for (size_t i = 0; i < COUNT_OF(nudges); i++) {
@@ -97,10 +104,10 @@ static bool from_number(const struct point *point, struct decimal number, struct
     spec_raw_limits(spec, &lowest, &highest);
     if (division == DIVISION_OVERFLOW || magnitude > (negative ? 0 - lowest : highest))
         return refuse_number(point, number, "out of range", error);
-    if (division == DIVISION_INEXACT)
-        return refuse_between(point, number, scale, error);
+    struct decimal held;
     value->raw = negative ? 0 - magnitude : magnitude;
-    return true;
+    return (value_number(point, value, &held) && decimal_compare(held, number) == 0) ||
+           refuse_between(point, number, scale, error);
 }
 
 /* Letter case matters in a prefix: mW is not MW. */
@@ -111,7 +118,46 @@ static bool is_unit(const char *typed, const char *unit)
     const char *without_degree = after_prefix(unit, "\u00b0");
     if (without_degree && same_word(typed, without_degree))
         return true;
+    const char *after_micro = after_prefix(unit, "\u00b5");
+    if (after_micro && *typed == 'u' && same_word(typed + 1, after_micro))
+        return true;
     return same_word(typed, unit) && (typed[0] == unit[0] || !strchr("mM", unit[0]) || !unit[1]);
+}
+
+static bool is_based(const char *typed)
+{
+    uint64_t bits;
+    return (after_prefix(typed, "0x") || after_prefix(typed, "0b")) && parse_unsigned(typed, &bits);
+}
+
+/* As the console shows it when it is not in engineering units: hex and binary are the bits. */
+static bool parse_raw(const struct point *point, const char *typed, struct value *value,
+                      struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    const bool negative = *typed == '-';
+    uint64_t lowest;
+    uint64_t highest;
+    uint64_t number;
+    spec_raw_limits(spec, &lowest, &highest);
+    bool fits = parse_unsigned(typed + negative, &number);
+    if (fits && is_based(typed)) {
+        fits = number == low_bits(number, spec_bits(spec)) &&
+               spec_unpack(spec, number << spec->field_low, &value->raw);
+    } else if (fits) {
+        fits = number <= (negative ? 0 - lowest : highest);
+        value->raw = negative ? 0 - number : number;
+    }
+    return fits || fail(error, "'%s' is out of range for %s, whose raw value is %s of %u bits",
+                        typed, spec->name, point_type_names[spec->type], spec_bits(spec));
+}
+
+/* Whether hex means the same as a number and as the register's bits. */
+static bool is_its_own_raw(const struct point_spec *spec)
+{
+    return !type_is_real(spec->type) && !type_is_bcd(spec->type) && !spec->exponent_from &&
+           decimal_is_zero(spec->offset) &&
+           decimal_compare(spec->scale, decimal_from_int(1, 0)) == 0;
 }
 
 static bool parse_number(const struct point *point, const char *typed, struct value *value,
@@ -121,10 +167,17 @@ static bool parse_number(const struct point *point, const char *typed, struct va
     struct decimal number;
     const char *rest;
     const char *code = after_prefix(typed, "code ");
+    if (is_based(typed) && is_its_own_raw(spec))
+        return parse_raw(point, typed, value, error);
+    if ((after_prefix(typed, "0x") || is_based(typed)) && !is_its_own_raw(spec))
+        return fail(error,
+                    "'%s' is ambiguous for %s: it may mean the value or the raw bits; write "
+                    "the value in decimal",
+                    typed, spec->name);
     if (!decimal_parse(code ? code : typed, &number, &rest, error)) {
         char quoted[80];
         format_into(quoted, sizeof quoted, "'%s'", typed);
-        return strpbrk(typed, ",.'") && spec->kind == KIND_NUMBER
+        return strpbrk(typed, ",.' ") && strpbrk(typed, "0123456789") && spec->kind == KIND_NUMBER
                    ? false
                    : refuse(point, quoted, "not a value", error);
     }
@@ -135,19 +188,40 @@ static bool parse_number(const struct point *point, const char *typed, struct va
     return from_number(point, number, value, error);
 }
 
+/* The longest label that fits, since a label may itself hold a comma or a plus. */
+static const char *take_bit(const struct point_spec *spec, const char *typed, uint64_t *bit)
+{
+    const char *longest = NULL;
+    for (size_t i = 0; i < spec->choice_count; i++) {
+        const char *rest = after_prefix(typed, spec->choices[i].label);
+        rest = rest ? rest + strspn(rest, " ") : NULL;
+        if (rest && strchr(",;+", *rest) && (!longest || rest > longest)) {
+            longest = rest;
+            *bit = (uint64_t)spec->choices[i].value;
+        }
+    }
+    const char *number = longest ? NULL : after_prefix(typed, "bit ");
+    if (!number)
+        return longest;
+    char digits[24];
+    const size_t length = strcspn(number, ",;+");
+    format_into(digits, sizeof digits, "%.*s", (int)length, number);
+    return parse_unsigned(trim(digits), bit) ? number + length : NULL;
+}
+
 static bool parse_bit_names(const struct point_spec *spec, const char *typed, uint64_t *raw)
 {
-    char item[128];
     *raw = 0;
-    if (same_word(typed, "none") || (spec->zero_label && same_word(typed, spec->zero_label)))
+    if (!spec_choice_named(spec, typed) &&
+        (same_word(typed, "none") || (spec->zero_label && same_word(typed, spec->zero_label))))
         return true;
-    while (next_item(&typed, ",+", item, sizeof item)) {
-        const struct choice *named = spec_choice_named(spec, item);
-        const char *number = after_prefix(item, "bit ");
-        uint64_t bit = named ? (uint64_t)named->value : 0;
-        if ((!named && !(number && parse_unsigned(number, &bit))) || bit >= spec_bits(spec))
+    while (*typed) {
+        uint64_t bit = 0;
+        typed = take_bit(spec, typed, &bit);
+        if (!typed || bit >= spec_bits(spec))
             return false;
         *raw |= UINT64_C(1) << bit;
+        typed += strspn(typed, ",;+ ");
     }
     return *raw != 0;
 }
@@ -166,8 +240,8 @@ static bool parse_words(const struct point_spec *spec, const char *typed, uint64
     return choice != NULL;
 }
 
-bool value_parse(const struct point *point, const char *typed, struct value *value,
-                 struct error *error)
+bool value_parse_in(const struct point *point, const char *typed, enum radix radix,
+                    struct value *value, struct error *error)
 {
     const struct point_spec *spec = point->spec;
     *value = (struct value){ .present = true };
@@ -179,12 +253,28 @@ bool value_parse(const struct point *point, const char *typed, struct value *val
         value->text = duplicate(typed);
         return true;
     }
-    char copy[1024];
-    if (strlen(typed) >= sizeof copy)
+    if (strlen(typed) > LONGEST_TYPED)
         return refuse(point, "the text", "too long", error);
-    format_into(copy, sizeof copy, "%s", typed);
+    /* What is pasted from a manual may hold no-break spaces and invisible marks. */
+    char *copy = decode_text("the value", (const uint8_t *)typed, strlen(typed), error);
+    if (!copy)
+        return false;
     const char *trimmed = trim(copy);
-    return parse_words(spec, trimmed, &value->raw) || parse_number(point, trimmed, value, error);
+    uint64_t number;
+    const bool is_raw =
+        radix != RADIX_ENGINEERING && parse_unsigned(trimmed + (*trimmed == '-'), &number);
+    const bool parsed = is_raw ? parse_raw(point, trimmed, value, error)
+                               : parse_words(spec, typed, &value->raw) ||
+                                     parse_words(spec, trimmed, &value->raw) ||
+                                     parse_number(point, trimmed, value, error);
+    free(copy);
+    return parsed;
+}
+
+bool value_parse(const struct point *point, const char *typed, struct value *value,
+                 struct error *error)
+{
+    return value_parse_in(point, typed, RADIX_ENGINEERING, value, error);
 }
 
 bool value_check(const struct point *point, const struct value *value, struct error *error)
