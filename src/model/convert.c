@@ -53,6 +53,8 @@ bool value_number(const struct point *point, const struct value *value, struct d
     *number = decimal_multiply(*number, scale);
     if (!decimal_is_zero(spec->offset))
         *number = decimal_add(*number, spec->offset);
+    if (spec->decimals > 0)
+        *number = decimal_round(*number, spec->decimals);
     return true;
 }
 

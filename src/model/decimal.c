@@ -217,6 +217,16 @@ struct decimal decimal_multiply(struct decimal a, struct decimal b)
                         a.negative != b.negative);
 }
 
+struct decimal decimal_round(struct decimal a, int decimals)
+{
+    if (a.exponent >= -decimals)
+        return a;
+    int columns[WORK_DIGITS] = { digit_at(&a, -decimals - 1) >= 5 };
+    for (int i = 0; i < DECIMAL_DIGITS; i++)
+        columns[i] += digit_at(&a, i - decimals);
+    return from_columns(columns, DECIMAL_DIGITS + 1, -decimals, a.negative);
+}
+
 enum division decimal_divide(struct decimal a, struct decimal b, uint64_t *magnitude)
 {
     struct decimal product = decimal_multiply(b, decimal_from_unsigned(UINT64_MAX));

@@ -32,6 +32,9 @@ bool decimal_parse(const char *string, struct decimal *value, const char **rest,
 struct decimal decimal_add(struct decimal a, struct decimal b);
 struct decimal decimal_negate(struct decimal a);
 struct decimal decimal_multiply(struct decimal a, struct decimal b);
+
+/* To at most so many decimals; a half goes away from zero. */
+struct decimal decimal_round(struct decimal a, int decimals);
 int decimal_compare(struct decimal a, struct decimal b);
 bool decimal_is_zero(struct decimal a);
 

@@ -3,7 +3,7 @@
 
 #include "model/profile_reader.h"
 
-enum { LONGEST_TEXT = 1024, LONGEST_INTERVAL = 86400000 };
+enum { LONGEST_TEXT = 1024, MOST_DECIMALS = 20, LONGEST_INTERVAL = 86400000 };
 
 enum key {
     KEY_AT,
@@ -22,6 +22,7 @@ enum key {
     KEY_OFFSET,
     KEY_EXPONENT_FROM,
     KEY_STEP,
+    KEY_DECIMALS,
     KEY_VALUES,
     KEY_BITS,
     KEY_ZERO,
@@ -45,12 +46,12 @@ enum key {
 
 /* In the same order. */
 static const char *const keys[KEY_COUNT + 1] = {
-    "at",       "label",  "page",          "type",        "unit",   "scale",
-    "access",   "min",    "max",           "kind",        "order",  "length",
-    "field",    "offset", "exponent_from", "step",        "values", "bits",
-    "zero",     "alarm",  "missing",       "role",        "poll",   "interval",
-    "announce", "hidden", "beacon",        "reaches_all", "steps",  "follows",
-    "traits",   "note",   "danger",        "refusal",     NULL
+    "at",       "label",    "page",          "type",    "unit",        "scale",
+    "access",   "min",      "max",           "kind",    "order",       "length",
+    "field",    "offset",   "exponent_from", "step",    "decimals",    "values",
+    "bits",     "zero",     "alarm",         "missing", "role",        "poll",
+    "interval", "announce", "hidden",        "beacon",  "reaches_all", "steps",
+    "follows",  "traits",   "note",          "danger",  "refusal",     NULL
 };
 
 struct draft {
@@ -138,6 +139,7 @@ static void read_words(const struct draft *draft)
     spec->reaches_all = flag_of(draft, KEY_REACHES_ALL);
     spec->interval = integer_of(draft, KEY_INTERVAL, LONGEST_INTERVAL) * MILLISECOND;
     spec->length = (uint16_t)integer_of(draft, KEY_LENGTH, LONGEST_TEXT);
+    spec->decimals = (uint8_t)integer_of(draft, KEY_DECIMALS, MOST_DECIMALS);
     if (draft->given[KEY_PAGE])
         reader_use_page(draft->reader, spec->page, draft->given[KEY_PAGE]->line);
 }
@@ -273,6 +275,8 @@ static void check_agreement(const struct draft *draft)
         refuse(draft, KEY_BEACON, "needs a switch with access = rw or w");
     if (spec->beacon)
         refuse(draft, KEY_DANGER, "cannot go with a beacon, which never asks");
+    if (spec->writable || spec->steps_natively)
+        refuse(draft, KEY_DECIMALS, "rounds, so it is only for a point that is never changed");
     if (spec->follow != FOLLOW_NONE && !spec->writable)
         refuse(draft, KEY_FOLLOWS, "needs access = rw or w");
     check_traits(draft);

@@ -34,6 +34,8 @@ static void add_numbers(struct text *text, const struct point_spec *spec)
     if (!decimal_is_zero(spec->offset))
         add_number(text, "offset", spec->offset);
     text_add_ini_entry(text, "exponent_from", spec->exponent_from);
+    if (spec->decimals > 0)
+        text_addf(text, "decimals = %d\n", spec->decimals);
     text_add_ini_entry(text, "unit", spec->unit);
     if (spec->has_min)
         add_number(text, "min", spec->min);

@@ -99,6 +99,7 @@ struct point_spec {
     /* value = raw x scale x 10^(the point named by exponent_from) + offset */
     struct decimal scale, offset;
     const char *exponent_from;
+    uint8_t decimals; /* rounds a measurement whose scale is a binary fraction; 0 keeps all */
     struct decimal min, max; /* in engineering units */
     struct decimal step;     /* 0 means one raw count */
     bool has_min, has_max;

@@ -174,10 +174,11 @@ START_TEST(opens_the_sample_profile)
     ck_assert_int_eq(profile->numbering, NUMBERING_40001);
     ck_assert_int_eq(options_number(&profile->options, "timeout", 0), 300);
     ck_assert(profile->pages[0].grid);
-    ck_assert_str_eq(written(profile->points[0]),
-                     "[point voltage]\nat = hr:0\nlabel = \"Voltage #1; L-N\"\ntype = i32\n"
-                     "order = cdab\nscale = 0.1\noffset = -5\nunit = V\nmissing = 0x80000000\n"
-                     "poll = always\ninterval = 250\nnote = Measured at the busbar.\n");
+    ck_assert_str_eq(
+        written(profile->points[0]),
+        "[point voltage]\nat = hr:0\nlabel = \"Voltage #1; L-N\"\ntype = i32\n"
+        "order = cdab\nscale = 0.1\noffset = -5\ndecimals = 1\nunit = V\nmissing = 0x80000000\n"
+        "poll = always\ninterval = 250\nnote = Measured at the busbar.\n");
     const struct point_spec *fault = profile_point(profile, "fault");
     ck_assert(fault->kind == KIND_CHOICE && fault->field_low == 4 && fault->field_bits == 4);
     ck_assert(!fault->choices[0].alarm && fault->choices[1].alarm && fault->choices[2].alarm);
@@ -312,6 +313,7 @@ static const struct bad_file bad_profiles[] = {
     { POINT "kind = choice", "f:5: kind = choice needs 'values'" },
     { POINT "alarm = 2\nbits = 1=a", "f:5: the alarm '2' is none of the named values" },
     { POINT "missing = 0x10000", "f:5: missing cannot hold '0x10000'" },
+    { POINT "decimals = 2\naccess = rw", "f:5: decimals rounds, so it is only for" },
     { POINT "length = 4", "f:5: length is for type = text" },
     { POINT "scale = 2\ntype = text\nlength = 2", "f:5: scale has no meaning for text" },
     { POINT "beacon = yes", "f:5: beacon needs a switch with access" },

@@ -216,6 +216,7 @@ START_TEST(shows_values_and_ranges)
         { "type=f32", 0x43668000, "230.5", "0x43668000", "any number" },
         { "type=f32|min=1", 0x7FC00000, "NaN", "0x7FC00000", "at least 1" },
         { "type=f32|max=1", 0xFF800000, "-infinity", "0xFF800000", "at most 1" },
+        { "scale=0.00390625|decimals=2", 3811, "14.89", "0x0EE3", "0.00 to 256.00" },
         { "type=bcd16", 1234, "1234", "0x1234", "0 to 9999" },
         { "values=0=a, 1=b", 7, "code 7", "0x0007", "a, b" },
         { "values=0=n{1-20}", 1, "n2", "0x0001", "n13, n14 ... n20" },
