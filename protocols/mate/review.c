@@ -166,27 +166,20 @@ static bool review_battery(struct change *change, const struct write *write, str
     return review_twin(change, write, error);
 }
 
-static void add_aux_mode(struct text *text, const struct device *device)
-{
-    const unsigned mode = mate_device(device)->aux_mode;
-    const struct point *aux = mate_point_at(device, MATE_REG_MX_AUX);
-    const struct choice *named = aux ? spec_choice_of(aux->spec, mode) : NULL;
-    text_addf(text, "%s (aux=0x%04X)", named ? named->label : "unnamed", mode);
-}
-
 static void review_aux(struct change *change, uint16_t word)
 {
     const struct mate_device *state = mate_device(change->device);
     if (!state->knows_aux_mode)
         return;
-    struct text mode = { 0 };
-    add_aux_mode(&mode, change->device);
+    const struct point *aux = mate_point_at(change->device, MATE_REG_MX_AUX);
+    const struct choice *choice = aux ? spec_choice_of(aux->spec, state->aux_mode) : NULL;
+    const char *name = choice ? choice->label : "that it had";
     if ((word & MATE_AUX_MODE) == state->aux_mode)
-        change_warn(change, "AUX will follow its automatic mode, %s", text_str(&mode));
+        change_warn(change, "AUX will follow its automatic mode, %s", name);
     else
-        change_warn(change, "This ends the automatic mode %s; %s puts it back", text_str(&mode),
-                    (word & MATE_AUX_MODE) == MATE_AUX_BY_HAND ? "aux_control=auto" : "that write");
-    text_free(&mode);
+        change_warn(change, "This ends the automatic mode %s. The way back is %saux=0x%04X", name,
+                    (word & MATE_AUX_MODE) == MATE_AUX_BY_HAND ? "auto, or exactly " : "",
+                    state->aux_mode);
 }
 
 static void warn_of_equalizing(struct change *change)

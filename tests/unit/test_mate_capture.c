@@ -30,11 +30,13 @@ static void load_capture(void)
     FILE *file = fopen(shared_file(CAPTURE), "r");
     size_t count = 0;
     for (char line[512]; fgets(line, sizeof line, file) && count < FRAMES;) {
-        const char *rest = strchr(trim(line), ' ');
+        char *rest = strchr(trim(line), ' ');
         if (line[0] == '#')
             continue;
         frames[count].sent = rest[1] == 'T';
-        frames[count].count = from_hex(rest + 4, frames[count].bytes, MATE_LONGEST_FRAME);
+        frames[count].count = MIN(strlen(rest + 3) / 3, MATE_LONGEST_FRAME);
+        for (size_t i = 0; i < frames[count].count; i++)
+            frames[count].bytes[i] = (uint8_t)strtoul(rest + 4 + 3 * i, NULL, 16);
         count++;
     }
     fclose(file);

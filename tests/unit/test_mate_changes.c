@@ -144,10 +144,10 @@ static const struct {
     int port;
     const char *typed, *danger, *warning;
 } dangers[] = {
-    { MX, "aux_control=on", "generator", "ends the automatic mode vent fan (aux=0x0005)" },
+    { MX, "aux_control=on", "generator", "vent fan. The way back is auto, or exactly aux=0x0005" },
     { MX, "aux=night light", "generator", "ends the automatic mode vent fan" },
-    { MX, "equalize", "gasses", "25.4 V now. The way back is the action stop-equalize" },
-    { MX, "stage=equalize", "gasses", "25.4 V now" },
+    { MX, "equalize", "gases", "25.4 V now. The way back is the action stop-equalize" },
+    { MX, "stage=equalize", "gases", "25.4 V now" },
     { FX, "equalize_control=1", "unproven", "25.4 V now" },
     { FX, "inverter_control=off", "blacks out", "" },
     { FX, "inc float_v", "ruins batteries", "" },
