@@ -15,6 +15,16 @@ static bool is_bit_pattern(const struct point_spec *spec, int64_t value)
            low_bits((uint64_t)value, spec_bits(spec)) == (uint64_t)value;
 }
 
+/* "3", or "3-5" */
+static bool parse_span(const char *typed, int64_t *low, int64_t *high)
+{
+    char first[ITEM_SIZE];
+    const char *dash = *typed ? strchr(typed + 1, '-') : NULL;
+    format_into(first, sizeof first, "%.*s", dash ? (int)(dash - typed) : ITEM_SIZE, typed);
+    return parse_integer(trim(first), low) &&
+           parse_integer(dash ? dash + 1 + strspn(dash + 1, " ") : typed, high) && *low <= *high;
+}
+
 static bool count_labels(struct profile_reader *reader, unsigned line, size_t count)
 {
     if (reader->choice_total > PROFILE_MAX_LABELS)
@@ -29,9 +39,16 @@ static bool count_labels(struct profile_reader *reader, unsigned line, size_t co
 static bool add_choice(struct profile_reader *reader, unsigned line, struct choice_list *list,
                        const char *number, const char *label)
 {
-    const struct repeat repeat = repeat_in(label);
+    struct repeat repeat = repeat_in(label);
     int64_t first;
-    if (!parse_integer(number, &first) || first > INT64_MAX - (int64_t)(repeat.count - 1))
+    int64_t last;
+    const bool numeric = parse_span(number, &first, &last);
+    if (numeric && last > first)
+        repeat = (struct repeat){
+            .pattern = label,
+            .count = (size_t)MIN((uint64_t)last - (uint64_t)first, PROFILE_MAX_CHOICES) + 1,
+        };
+    if (!numeric || first > INT64_MAX - (int64_t)(repeat.count - 1))
         return problem_add(reader->problems, line,
                            "'%.80s' is not a whole number; write NUMBER = label", number);
     if (!*label || strlen(label) >= ITEM_SIZE)
@@ -81,15 +98,11 @@ static void keep_list(struct profile_reader *reader, struct choice_list *list)
 static bool mark_alarm(const struct point_spec *spec, const struct choice_list *list,
                        const char *item)
 {
-    char first[ITEM_SIZE];
-    const char *dash = *item ? strchr(item + 1, '-') : NULL;
     int64_t low;
     int64_t high;
     bool found = false;
-    format_into(first, sizeof first, "%.*s", dash ? (int)(dash - item) : ITEM_SIZE, item);
-    const bool numeric = parse_integer(trim(first), &low) &&
-                         parse_integer(dash ? dash + 1 + strspn(dash + 1, " ") : item, &high);
-    if (numeric && !dash && spec && spec->kind != KIND_BITS && is_bit_pattern(spec, low))
+    const bool numeric = parse_span(item, &low, &high);
+    if (numeric && low == high && spec && spec->kind != KIND_BITS && is_bit_pattern(spec, low))
         low = high = sign_extend((uint64_t)low, spec_bits(spec));
     for (size_t i = 0; i < list->count; i++) {
         struct choice *choice = &list->choices[i];

@@ -240,11 +240,11 @@ START_TEST(a_range_repeats_a_point_or_a_value)
 {
     const struct profile *profile =
         parsed(HEAD "[point out.{9-10}.mode]\nat = hr:{}\nlabel = Output {} ({})\nvalues = v\n"
-                    "[values v]\n0 = off\n65 = flicker:{1-2}\n");
+                    "[values v]\n0-1 = off\n65 = flicker:{1-2}\n");
     ck_assert_uint_eq(profile->point_count, 2);
     ck_assert_str_eq(written(profile->points[1]),
                      "[point out.10.mode]\nat = hr:10\nlabel = Output 10 (10)\n"
-                     "values = 0=off, 65=flicker:1, 66=flicker:2\n");
+                     "values = 0=off, 1=off, 65=flicker:1, 66=flicker:2\n");
 }
 END_TEST
 
