@@ -30,8 +30,10 @@ struct detection {
     /* What site_resolve_link takes: "modbus:/dev/ttyUSB0,baud=19200". Set when found, and for
      * another master whose frames were understood; else NULL. */
     char *link;
-    int address;          /* of the device that answered; -1 when only an adapter did */
-    struct error message; /* the result in a sentence, with the next thing to try */
+    const struct driver *driver; /* of that link */
+    struct line line;            /* likewise; a baud of 0 where the port has no line */
+    int address;                 /* of the device that answered; -1 when only an adapter did */
+    struct error message;        /* the result in a sentence, with the next thing to try */
 
     struct site *site; /* its own, for whoever wants to hear the frames */
     struct search *search;

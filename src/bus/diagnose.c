@@ -1,6 +1,7 @@
 /* From the counts of a link to one sentence. */
 #include "bus/diagnose.h"
 
+#include <ctype.h>
 #include <inttypes.h>
 
 #include "model/driver.h"
@@ -121,10 +122,11 @@ static void add_silence(struct text *text, const struct link *link)
 {
     text_add(text, link->passive ? "Nobody is talking" : "Silence");
     add_settings(text, link);
-    text_add(text, link->passive ? ": " : ", not one byte came back: ");
     struct text hint = { 0 };
     if (link->driver->explain_silence && !link->passive)
         link->driver->explain_silence(link, &hint);
+    text_add(text, link->passive ? "" : ", not one byte came back");
+    text_add(text, isupper((unsigned char)*text_str(&hint)) ? ". " : ": ");
     if (hint.length > 0)
         text_add_chars(text, hint.chars, hint.length - (hint.chars[hint.length - 1] == '.'));
     else if (link->passive)

@@ -23,16 +23,17 @@ struct finder {
     bool sweeping; /* afterwards it reads what it found again and again */
     size_t done, total;
     unsigned rounds;      /* of that reading */
-    bool stopped;         /* for good: cancelled, or the device or port was lost */
+    bool stopped;         /* for good: the device or port was lost in the sweep */
     struct error message; /* why it stopped, or what it left out; else empty */
-    struct sweep *sweep;
+    struct finding *finding;
 };
 
 /* Whether the device's protocol is safe to sweep. error may be NULL. */
 bool finder_is_offered(const struct device *device, struct error *error);
 
-/* The link must be attached. A range such as hr:0-999, 0-999 or hr is tried address by address;
- * NULL or "" tries where maps usually begin, and follows what answers. */
+/* The link must be attached. A range such as hr:0-999 or 0-999 is tried address by address. With
+ * NULL, "" or a table alone (hr) it tries where maps usually begin, and follows what answers.
+ * Cancelling the sweep's job keeps what was found. */
 struct finder *finder_start(struct device *device, const char *range, struct error *error);
 
 /* Also stops it. Takes NULL. */
@@ -41,8 +42,8 @@ void finder_free(struct finder *finder);
 /* How many registers from this index on have consecutive addresses in one table. */
 size_t finder_run_length(const struct finder *finder, size_t index);
 
-/* Points the interpretations at that register; their values follow with the next read. Those
- * that would reach past the registers found are left out. */
+/* Empties the interpretations; those of this register follow shortly. Any that would reach past
+ * the registers found are left out. */
 void finder_select(struct finder *finder, size_t index);
 
 /* Saves one of the finder's points under a name in the user's own profile, which is made if it is

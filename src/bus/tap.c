@@ -16,6 +16,9 @@ enum { INPUT_SIZE = 4096, FRAMES_A_TURN = 64, QUIET_BYTES = 8 };
 #define QUIET_ON_NETWORK (300 * MILLISECOND)
 #define REOPEN_AFTER SECOND
 
+/* One file may hold the visits of several days. */
+#define LONGEST_PAUSE MINUTE
+
 /* The pace of a trace without times. */
 #define BEFORE_REQUEST (100 * MILLISECOND)
 #define BEFORE_REPLY (20 * MILLISECOND)
@@ -91,7 +94,7 @@ static void start_timer(struct tap *tap, loop_callback *fire, usec due)
 static usec pause_before(const struct recorded *item, const struct recorded *previous)
 {
     if (item->timed && previous->timed)
-        return MAX(item->time - previous->time, 0);
+        return MIN(MAX(item->time - previous->time, 0), LONGEST_PAUSE);
     return item->frame.kind == FRAME_SENT ? BEFORE_REQUEST : BEFORE_REPLY;
 }
 
@@ -224,22 +227,14 @@ static bool make_port(struct tap *tap, struct error *error)
     return tap->port != NULL;
 }
 
-/* In a trace of several links, the one with this link's name is meant. */
 static bool load_trace(struct tap *tap, const char *path, struct error *error)
 {
     struct link *link = tap->link;
     if (!*path)
         return fail(error, "replay: needs a trace, as in %s:replay:visit.txt", link->driver->name);
-    tap->recording = recording_load(path, link->driver, NULL, error);
+    tap->recording = recording_load_for(path, link, error);
     if (!tap->recording)
         return false;
-    struct recording *named = tap->recording->left_out.length > 0
-                                  ? recording_load(path, link->driver, link->name, NULL)
-                                  : NULL;
-    if (named) {
-        recording_free(tap->recording);
-        tap->recording = named;
-    }
     for (size_t i = 0; i < tap->recording->count; i++) {
         const struct recorded *item = &tap->recording->items[i];
         if (item->problem)

@@ -78,23 +78,39 @@ static bool has_frames(const struct recording *recording, const char *path, stru
     return fail(error, "%s holds no frames; a trace has lines such as: 0.25 TX 01 03 00 00", path);
 }
 
+static struct recording *parse(const char *path, const uint8_t *bytes, size_t size,
+                               const struct driver *driver, const char *link, struct error *error)
+{
+    struct recording *recording = allocate(sizeof *recording);
+    recording->driver = driver;
+    recording->wanted = link;
+    if (read_content(recording, path, bytes, size, error) && has_frames(recording, path, error))
+        return recording;
+    recording_free(recording);
+    return NULL;
+}
+
 struct recording *recording_load(const char *path, const struct driver *driver, const char *link,
                                  struct error *error)
 {
     size_t size;
     uint8_t *bytes = file_read(path, (size_t)TRACE_MAX_MIB << 20, &size, error);
+    struct recording *recording = bytes ? parse(path, bytes, size, driver, link, error) : NULL;
+    free(bytes);
+    return recording;
+}
+
+struct recording *recording_load_for(const char *path, const struct link *link, struct error *error)
+{
+    size_t size;
+    uint8_t *bytes = file_read(path, (size_t)TRACE_MAX_MIB << 20, &size, error);
     if (!bytes)
         return NULL;
-    struct recording *recording = allocate(sizeof *recording);
-    recording->driver = driver;
-    recording->wanted = link;
-    const bool sound =
-        read_content(recording, path, bytes, size, error) && has_frames(recording, path, error);
+    struct recording *recording = parse(path, bytes, size, link->driver, link->name, NULL);
+    if (!recording)
+        recording = parse(path, bytes, size, link->driver, NULL, error);
     free(bytes);
-    if (sound)
-        return recording;
-    recording_free(recording);
-    return NULL;
+    return recording;
 }
 
 void recording_free(struct recording *recording)

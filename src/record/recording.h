@@ -6,11 +6,12 @@
 
 enum { TRACE_VERSION = 1, TRACE_MAX_MIB = 128, TRACE_MAX_FRAME = 4096 };
 #define TRACE_TITLE "busdeck trace, version "
+#define TRACE_ORIGIN "seconds count from "
 
 struct recorded {
     size_t line; /* in pcapng, the number of the packet */
     bool timed;
-    usec time; /* from any origin, and it may go back */
+    usec time; /* since 1970, where the trace gives its start; it may go back */
     struct frame frame;
     const char *problem; /* why the line could not be read; it has no frame then */
 };
@@ -32,6 +33,10 @@ struct recording {
  * it takes all, to check them. "-" is standard input. NULL with the cause. */
 struct recording *recording_load(const char *path, const struct driver *driver, const char *link,
                                  struct error *error);
+
+/* For a link of a site: its namesake in the trace, else the first of its protocol. */
+struct recording *recording_load_for(const char *path, const struct link *link,
+                                     struct error *error);
 void recording_free(struct recording *recording);
 
 /* For the readers of the two forms. */

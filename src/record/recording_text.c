@@ -1,5 +1,6 @@
 /* Reads the text form of a trace, as people really save it: [SECONDS] TX|RX bytes. */
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "model/decoding.h"
@@ -17,6 +18,7 @@ struct reader {
     bool taking;    /* the link whose frames these are */
     bool begun;     /* with its frames; what comes before them may be a title */
     bool saw_point; /* in a time, so a comma in another is no decimal mark */
+    usec origin;
     struct text bytes;
 };
 
@@ -60,7 +62,7 @@ static bool parse_time(struct reader *reader, const char *from, const char *to,
     format_into(typed, sizeof typed, "%.*s", (int)(to - from), from);
     if (!parse_seconds(reader, typed, &item->time, error))
         return false;
-    item->time += minutes * MINUTE;
+    item->time += reader->origin + minutes * MINUTE;
     return true;
 }
 
@@ -115,6 +117,19 @@ static bool looks_like_frame(const char *line)
     return false;
 }
 
+static void read_origin(struct reader *reader, const char *remark)
+{
+    const char *stamp = after_prefix(remark, TRACE_ORIGIN);
+    struct tm parts = { 0 };
+    const char *rest = stamp ? strptime(stamp, "%Y-%m-%dT%H:%M:%S.", &parts) : NULL;
+    struct tm zone = { 0 };
+    if (!rest || strspn(rest, "0123456789") != 3 || !rest[3] || !strptime(rest + 4, "%H:%M", &zone))
+        return;
+    const usec offset = (zone.tm_hour * 60 + zone.tm_min) * MINUTE;
+    reader->origin = timegm(&parts) * SECOND + strtol(rest, NULL, 10) * MILLISECOND +
+                     (rest[3] == '-' ? offset : -offset);
+}
+
 /* "link: NAME (PROTOCOL)" says whose frames follow. */
 static void read_link(struct reader *reader, char *remark)
 {
@@ -149,6 +164,7 @@ static bool read_line(struct reader *reader, const char *path, char *line, struc
         *remark++ = '\0';
     remark = trim(remark);
     if (!line[strspn(line, gaps)]) {
+        read_origin(reader, remark);
         read_link(reader, remark);
         return recording_takes_version(path, remark, error);
     }

@@ -104,7 +104,7 @@ struct trace *trace_start(struct site *site, const char *path, struct error *err
     if (trace->pcapng) {
         pcapng_add_section(&trace->record);
     } else {
-        text_addf(&trace->record, "# " TRACE_TITLE "%d\n# seconds count from ", TRACE_VERSION);
+        text_addf(&trace->record, "# " TRACE_TITLE "%d\n# " TRACE_ORIGIN, TRACE_VERSION);
         text_add_iso_time(&trace->record, site->clock->wall);
         text_add(&trace->record, "\n");
     }
