@@ -150,7 +150,7 @@ const struct action mtb_actions[] = {
       .offered = for_bus,
       .run = mtb_readdress },
     { "firmware",
-      "Load firmware from an Intel HEX file",
+      "Load firmware",
       "The module leaves its outputs undriven until the new firmware runs.",
       { HEX_FILE },
       .anonymous = true,

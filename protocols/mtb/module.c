@@ -146,9 +146,8 @@ static void learn_info(struct device *device, const struct mtb_packet *info)
 
     char text[64];
     const bool booting = mtb_in_bootloader(device);
-    format_into(text, sizeof text, "%s%u.%u", booting ? "bootloader " : "", info->data[2],
-                info->data[3]);
-    replace_string(&device->firmware, text);
+    format_into(text, sizeof text, "%u.%u", info->data[2], info->data[3]);
+    replace_string(&device->firmware, booting ? NULL : text);
     if (type->family == MTB_UNKNOWN)
         format_into(text, sizeof text, "MTB type 0x%02X", info->data[0]);
     else
@@ -159,6 +158,8 @@ static void learn_info(struct device *device, const struct mtb_packet *info)
         device_identified_as(device, NULL, text, NULL);
     }
     advise(device);
+    if (is_new && !booting && module->flags != 0)
+        link_event(device->link, device, EVENT_WARNING, "%s", device->advice);
     show_info(device, info);
 }
 

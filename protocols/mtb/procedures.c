@@ -78,7 +78,7 @@ static void judge_reboot(struct job *job)
         job_finish(job, reboot->acknowledged ? OUTCOME_ACCEPTED : OUTCOME_UNKNOWN,
                    "it answers, but has no uptime to prove the restart");
     else if (module->uptime <= passed / SECOND + 1)
-        job_finish(job, OUTCOME_VERIFIED, "%s", "");
+        job_finish(job, OUTCOME_VERIFIED, "it is back, and its uptime starts anew");
     else
         job_finish(job, OUTCOME_DIFFERS, "it has not restarted: its uptime is %lld s",
                    (long long)module->uptime);
@@ -171,7 +171,7 @@ static void after_readdress(struct job *job)
     const struct mtb_packet reply = mtb_reply(job);
     if (reply.code == MTB_ERROR && reply.data[0] == MTB_UNSUPPORTED) {
         job_finish(job, OUTCOME_REFUSED,
-                   "its address is set by jumpers: move them, then press its button briefly");
+                   "jumpers set its address; move them, then press its button briefly");
     } else if ((reply.code != MTB_ERROR && job->exchange.result != EXCHANGE_NO_PORT) ||
                !mtb_failed(job)) {
         struct exchange *look = mtb_ask(job, new_address(job), MTB_GET_INFO, after_move);

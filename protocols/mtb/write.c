@@ -93,21 +93,20 @@ static void add_output_state(struct text *text, uint8_t state)
         text_add(text, state ? "on" : "off");
 }
 
-/* "out.0, out.2 off; out.1 on" */
+/* "off for out.0, out.2; on for out.1" */
 static void add_unnamed_outputs(struct text *text, const struct change *change)
 {
     const struct mtb_module *module = mtb_module(change->device);
     for (unsigned state = 0; state <= UINT8_MAX; state++) {
-        const size_t start = text->length;
+        bool is_first = true;
         for (uint32_t i = 0; i < module->type->outputs; i++) {
             if (module->baseline[i] != state || write_to(change, MTB_OUT, i))
                 continue;
-            text_separate(text, text->length > start ? ", " : "; ");
-            text_addf(text, "out.%u", (unsigned)i);
-        }
-        if (text->length > start) {
-            text_add(text, " ");
-            add_output_state(text, (uint8_t)state);
+            text_separate(text, is_first ? "; " : ", ");
+            if (is_first)
+                add_output_state(text, (uint8_t)state);
+            text_addf(text, "%sout.%u", is_first ? " for " : "", (unsigned)i);
+            is_first = false;
         }
     }
 }
