@@ -1,0 +1,12 @@
+#pragma weak value_log_start
+#pragma weak value_log_rounds
+#pragma weak value_log_finish
+#pragma weak value_log_trouble
+#pragma weak detect_free
+#pragma weak detect_start
+#pragma weak finder_free
+#pragma weak finder_start
+#pragma weak finder_run_length
+#pragma weak finder_select
+#pragma weak finder_name_point
+#pragma weak finder_is_offered

@@ -1,0 +1,289 @@
+/* The main screen: its three panels, and its keys. */
+#include <stdlib.h>
+
+#include "ui/commands/commands.h"
+#include "ui/dialogs/dialogs.h"
+#include "ui/panels/events.h"
+#include "ui/screens/screens.h"
+
+enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_MOST = 10 };
+
+void overview_update(struct ui *ui)
+{
+    tree_update(ui);
+    sheet_update(ui);
+}
+
+static void set_focus(struct ui *ui, int focus)
+{
+    ui->focus = (enum focus)focus;
+}
+
+static void draw(struct view *view, struct ui *ui, struct area area)
+{
+    (void)view;
+    int rows = MAX(MIN(area.height - PANELS_LEAST, EVENTS_MOST), EVENTS_LEAST);
+    if (ui->focus == FOCUS_EVENTS)
+        rows = area.height / 2;
+    const struct area events = area_take_bottom(&area, rows);
+    const struct area tree = area_take_left(&area, MIN(MAX(area.width * 3 / 10, 20), 34));
+    view_add_hotspot(ui, (struct hotspot){ tree, set_focus, FOCUS_TREE, .on_wheel = true });
+    view_add_hotspot(ui, (struct hotspot){ area, set_focus, FOCUS_SHEET, .on_wheel = true });
+    view_add_hotspot(ui, (struct hotspot){ events, set_focus, FOCUS_EVENTS, .on_wheel = true });
+    tree_draw(ui, tree);
+    sheet_draw(ui, area);
+    events_draw(ui, events);
+}
+
+static void move_cursor(struct ui *ui, int key)
+{
+    if (ui->focus == FOCUS_TREE)
+        tree_move(ui, key);
+    else if (ui->focus == FOCUS_SHEET)
+        sheet_move(ui, key);
+    else
+        events_move(ui, key);
+}
+
+static void next_panel(struct ui *ui, int key)
+{
+    set_focus(ui, ((int)ui->focus + (key == K_TAB ? 1 : FOCUS_COUNT - 1)) % FOCUS_COUNT);
+}
+
+static void turn_page(struct ui *ui, int key)
+{
+    const size_t count = ui->sheet.page_count;
+    if (count == 0)
+        ui_tell(ui, "Only a device has pages");
+    else if (key == '[' || key == ']')
+        sheet_open_page(ui, (int)((ui->sheet.page + (key == ']' ? 1 : count - 1)) % count));
+    else
+        sheet_open_page(ui, key - '1');
+}
+
+static void enter(struct ui *ui, int key)
+{
+    if (key == K_ENTER && ui->focus != FOCUS_SHEET)
+        ui->focus = FOCUS_SHEET;
+    else
+        edit_write(ui, key);
+}
+
+static void begin_filter(struct ui *ui, int key)
+{
+    (void)key;
+    if (!sheet_is_watch(&ui->sheet) && !need_device(ui))
+        return;
+    ui->focus = FOCUS_SHEET;
+    ui->sheet.typing_filter = true;
+    field_set(&ui->sheet.filter, "");
+    sheet_refill(ui);
+}
+
+static void end_filter(struct ui *ui, int key)
+{
+    ui->sheet.typing_filter = false;
+    ui->focus = FOCUS_SHEET;
+    if (key == K_ESCAPE ? ui->sheet.filter.text[0] != '\0' : !ui_point(ui))
+        sheet_select(ui, ui_point(ui));
+    else if (!ui->sheet.filter.text[0])
+        sheet_refill(ui);
+}
+
+static bool type(struct view *view, struct ui *ui, int key)
+{
+    (void)view;
+    if (!ui->sheet.typing_filter || !field_edit(&ui->sheet.filter, key))
+        return false;
+    sheet_refill(ui);
+    sheet_set_cursor(ui, 0);
+    return true;
+}
+
+static void next_radix(struct ui *ui, int key)
+{
+    (void)key;
+    ui->radix = ui->radix == RADIX_BINARY ? RADIX_ENGINEERING : (enum radix)(ui->radix + 1);
+}
+
+static void go_to_watch(struct ui *ui, int key)
+{
+    (void)key;
+    if (ui->pinned.count == 0) {
+        ui_tell(ui, "The Watch page is empty; p pins the selected point to it");
+        return;
+    }
+    tree_select(ui, (struct node){ 0 });
+    ui->focus = FOCUS_SHEET;
+}
+
+static void go_to_link(struct ui *ui, int key)
+{
+    struct link *link = need_link(ui);
+    (void)key;
+    if (link)
+        tree_select(ui, (struct node){ link });
+}
+
+static void quit_now(struct ui *ui, int key)
+{
+    (void)key;
+    ui->quitting = true;
+}
+
+void overview_quit(struct ui *ui, int key)
+{
+    const struct job *job;
+    for (size_t i = 0; (job = bus_long_job(ui->bus, i)); i++) {
+        if (job->change && job->device && guard_is_busy(ui->bus->guard, job->device)) {
+            document_add(question_open(ui, "Quit", quit_now), NULL, STYLE_WARNING,
+                         "Quitting cancels this: %s\nQuit all the same? y/n", job->progress.label);
+            return;
+        }
+    }
+    quit_now(ui, key);
+}
+
+static bool can_write(const struct ui *ui)
+{
+    const struct point *point = ui_point(ui);
+    return point && point->spec->writable && ui->focus == FOCUS_SHEET &&
+           guard_is_open(ui->bus->guard, NULL);
+}
+
+static bool can_step(const struct ui *ui)
+{
+    const struct point *point = ui_point(ui);
+    return point && !point_is_relay(point) &&
+           (point->spec->steps_natively ||
+            (point->spec->writable && point->spec->kind <= KIND_CHOICE));
+}
+
+static bool on_relay(const struct ui *ui)
+{
+    return ui_point(ui) && point_is_relay(ui_point(ui));
+}
+
+static bool on_table(const struct ui *ui)
+{
+    return ui_point(ui) && ui_point(ui)->spec->kind == KIND_TABLE;
+}
+
+static bool on_number(const struct ui *ui)
+{
+    return ui_point(ui) && ui_point(ui)->spec->kind == KIND_NUMBER;
+}
+
+static bool on_device(const struct ui *ui)
+{
+    return ui_device(ui) != NULL;
+}
+
+static bool on_link(const struct ui *ui)
+{
+    return !ui_device(ui);
+}
+
+static bool has_beacon(const struct ui *ui)
+{
+    return ui_device(ui) && device_beacon(ui_device(ui));
+}
+
+static bool has_actions(const struct ui *ui)
+{
+    const struct device *device =
+        on_link(ui) && ui_link(ui) ? link_group(ui_link(ui)) : ui_device(ui);
+    return device && device_action_at(device, 0);
+}
+
+static bool has_jobs(const struct ui *ui)
+{
+    return bus_long_job(ui->bus, 0) != NULL;
+}
+
+static bool is_filtered(const struct ui *ui)
+{
+    return sheet_is_filtered(&ui->sheet);
+}
+
+static bool is_locked(const struct ui *ui)
+{
+    return ui->bus->guard->locked;
+}
+
+static const struct binding keys[] = {
+    { { MOVING_KEYS, K_LEFT, K_RIGHT },
+      "↑↓←→ j k",
+      NULL,
+      "move (PgUp PgDn Home End)",
+      move_cursor },
+    { { 'c' }, "c", "Cancel", "cancel a scan or long job", jobs_cancel, has_jobs },
+    { { K_ENTER, 'w' }, "Enter", "Write", "write the point (also w)", enter, can_write },
+    { { K_ENTER }, "Enter", "Open", NULL, enter, on_table },
+    { { '+', '=', '-' },
+      "+/-",
+      "Step",
+      "increment, decrement",
+      edit_step,
+      can_step,
+      .writes = true },
+    { { 'r', ' ' }, "r", "Relay", "switch it (also Space)", edit_relay, on_relay, .writes = true },
+    { { 'b' }, "b", "Beacon", "toggle this beacon", edit_beacon, has_beacon, .writes = true },
+    { { 'B' }, "B", NULL, "all beacons off", edit_beacons_off, .writes = true },
+    { { 'a' }, "a", "Actions", "the device's actions", actions_open, has_actions },
+    { { 'u' }, "u", NULL, "undo the last write", undo_last, .writes = true },
+    { { 'L' }, "L", "Unlock", "lock against writes", edit_lock, is_locked },
+    { { K_ESCAPE }, "Esc", "Unfilter", NULL, end_filter, is_filtered },
+    { { '/' }, "/", "Filter", "filter all the pages", begin_filter, on_device },
+    { { '[', ']' }, "[/]", "Page", "previous, next page", turn_page, on_device },
+    { { '1', '2', '3', '4', '5', '6', '7', '8', '9' }, "1-9", NULL, "that page", turn_page },
+    { { 's' }, "s", "Scan", "scan the link", links_scan, on_link },
+    { { 'S' }, "S", NULL, "scan slowly", links_scan_slowly },
+    { { K_TAB, K_BACK_TAB }, "Tab", "Panel", "next panel", next_panel },
+    { { 't' }, "t", "Trend", "trend chart", trend_open, on_number },
+    { { 'p' }, "p", "Pin", "pin to the Watch page", watching_pin, on_device },
+    { { 'W' }, "W", NULL, "go to the Watch page", go_to_watch },
+    { { 'm' }, "m", NULL, "limits that mark and ring", limits_edit },
+    { { 'l' }, "l", "Log", "log this page's values", watching_log, on_device },
+    { { 'x' }, "x", NULL, "units, decimal, hex, binary", next_radix },
+    { { 'g' }, "g", NULL, "go to any raw register", go_to_register },
+    { { 'G' }, "G", NULL, "go to a device", go_to_device },
+    { { 'P' }, "P", NULL, "pick the device's profile", pick_profile },
+    { { 'f' }, "f", NULL, "find registers", finder_open },
+    { { 'd' }, "d", NULL, "diagnose the link", go_to_link },
+    { { 'T' }, "T", "Traffic", "traffic, frame by frame", traffic_open },
+    { { 'o' }, "o", "Open", "open a link", start_open },
+    { { 'C' }, "C", NULL, "close or reopen the link", links_close },
+    { { 'v' }, "v", "Visit", "snapshot, diff, report…", visit_open },
+    { { 'J' }, "J", NULL, "journal of changes", journal_open },
+    { { '?', K_F1 }, "?", "Help", "this help (also F1)", help_open, .stays = true },
+    { { 'q', K_F10 }, "q", "Quit", "quit (also F10)", overview_quit, .stays = true },
+    { { 0 } },
+};
+
+static const struct binding filter_keys[] = {
+    { { K_ENTER }, "Enter", "Select", .run = end_filter },
+    { { K_DOWN, MOVING_KEYS }, "↑↓", "Move", .run = sheet_move },
+    { { K_ESCAPE }, "Esc", "Cancel", .run = end_filter },
+    { { 0 } },
+};
+
+static const struct binding *keys_now(const struct ui *ui)
+{
+    return ui->sheet.typing_filter ? filter_keys : keys;
+}
+
+static void release(struct view *view, struct ui *ui)
+{
+    (void)view;
+    sheet_free(&ui->sheet);
+    free(ui->tree.nodes);
+}
+
+void overview_open(struct ui *ui)
+{
+    static const struct view_class class = {
+        .draw = draw, .type = type, .keys_now = keys_now, .release = release
+    };
+    view_open(ui, &class, sizeof(struct view));
+}

@@ -1,0 +1,190 @@
+/* Bars, sparklines and trend charts. */
+#include "ui/widgets/chart.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "model/driver.h"
+
+enum { SPARK_MOST = 40, SCALE_WIDTH = 9, DOTS_ACROSS = 2, DOTS_DOWN = 4 };
+
+void draw_bar(struct pen pen, enum style style, double share)
+{
+    static const char *const parts[] = { "", "▏", "▎", "▍", "▌", "▋", "▊", "▉" };
+    const int eighths = (int)lround(fmin(fmax(share, 0), 1) * pen_room(&pen) * 8);
+    pen_repeat(&pen, style, "█", eighths / 8);
+    pen_put(&pen, style, parts[eighths % 8]);
+}
+
+void draw_progress(struct pen pen, double share)
+{
+    pen_repeat(&pen, STYLE_ACCENT, "━", (int)(fmin(share, 1) * pen_room(&pen)));
+    pen_repeat(&pen, STYLE_DIM, "─", pen_room(&pen));
+}
+
+void draw_sparkline(struct pen pen, const struct history *history, const struct point *point)
+{
+    static const char *const levels[] = { "▁", "▂", "▃", "▄", "▅", "▆", "▇" };
+    struct extent cells[SPARK_MOST];
+    const int count = MIN(pen_room(&pen), SPARK_MOST);
+    if (count < 4)
+        return;
+
+    /* A longer line moves less often, which keeps the terminal's traffic the same. */
+    const usec each = (1 + count / 14) * SECOND;
+    const struct extent whole = history_read(history, point, each, cells, (size_t)count);
+    if (!whole.known || whole.high <= whole.low)
+        return;
+    char line[SPARK_MOST * 3 + 1] = "";
+    char *end = line;
+    int first = 0;
+    while (!cells[first].known)
+        first++;
+    for (int i = first; i < count; i++) {
+        const double share =
+            ((cells[i].low + cells[i].high) / 2 - whole.low) / (whole.high - whole.low);
+        end = stpcpy(end, cells[i].known ? levels[lround(share * 6)] : " ");
+    }
+    pen_put(&pen, STYLE_ACCENT, line);
+}
+
+/* With the decimals that the point is shown with. */
+static void format_level(char *buffer, size_t size, const struct point *point, double level,
+                         double range)
+{
+    struct decimal scale = { 0 };
+    point_scale(point, &scale);
+    int decimals = -scale.exponent;
+    if (type_is_real(point->spec->type))
+        decimals = range > 0 ? 2 - (int)floor(log10(range)) : 2;
+    format_into(buffer, size, fabs(level) < 1e12 ? "%.*f" : "%.*e", MAX(MIN(decimals, 6), 0),
+                level);
+}
+
+static void draw_heading(struct pen pen, const struct point *point, struct extent whole)
+{
+    struct text text = { 0 };
+    if (whole.known) {
+        char low[32];
+        char high[32];
+        format_level(low, sizeof low, point, whole.low, whole.high - whole.low);
+        format_level(high, sizeof high, point, whole.high, whole.high - whole.low);
+        text_addf(&text, " min %s  max %s", low, high);
+        pen_tail(&pen, STYLE_DIM, text_str(&text));
+        text_clear(&text);
+    }
+    text_add_device(&text, point->device);
+    pen_putf(&pen, STYLE_DIM, "%s ", text_str(&text));
+    pen_putf(&pen, STYLE_PLAIN, "%s  ", point->spec->label);
+    text_clear(&text);
+    text_add_reading(&text, point);
+    pen_put(&pen, point_quality(point) == QUALITY_GOOD ? STYLE_STRONG : STYLE_DIM, text_str(&text));
+    text_free(&text);
+}
+
+static void draw_scale(struct area area, const struct point *point, struct extent whole)
+{
+    const double range = whole.high - whole.low;
+    char above[32] = "";
+    for (int row = 0; row < area.height; row++) {
+        const int below = area.height - 1 - row;
+        char level[32] = "";
+        if (whole.known &&
+            (range > 0 ? below == 0 || (row % 3 == 0 && below > 1) : row == area.height / 2))
+            format_level(level, sizeof level, point,
+                         whole.low + range * below / MAX(area.height - 1, 1), range);
+        if (strcmp(level, above) == 0)
+            level[0] = '\0';
+        else if (*level)
+            memcpy(above, level, sizeof above);
+        struct pen pen = pen_at(area, row);
+        pen_tail(&pen, STYLE_DIM, *level ? "┤" : "│");
+        pen_tail(&pen, STYLE_DIM, level);
+    }
+}
+
+static int dot_row(double level, struct extent whole, int dots)
+{
+    if (whole.high <= whole.low)
+        return dots / 2;
+    return (int)lround((whole.high - level) / (whole.high - whole.low) * (dots - 1));
+}
+
+/* Sets the dots of braille cells. Neighbours are joined; a gap stays one. */
+static void plot(uint8_t *cells, struct area area, const struct extent *columns,
+                 struct extent whole)
+{
+    static const uint8_t dot[DOTS_DOWN][DOTS_ACROSS] = {
+        { 1, 8 }, { 2, 16 }, { 4, 32 }, { 64, 128 }
+    };
+    const int dots = area.height * DOTS_DOWN;
+    for (int x = 0; x < area.width * DOTS_ACROSS; x++) {
+        struct extent column = columns[x];
+        if (!column.known)
+            continue;
+        if (x > 0 && columns[x - 1].known) {
+            column.low = fmin(column.low, columns[x - 1].high);
+            column.high = fmax(column.high, columns[x - 1].low);
+        }
+        for (int y = dot_row(column.high, whole, dots); y <= dot_row(column.low, whole, dots); y++)
+            cells[y / DOTS_DOWN * area.width + x / DOTS_ACROSS] |=
+                dot[y % DOTS_DOWN][x % DOTS_ACROSS];
+    }
+}
+
+static void draw_curve(struct area area, const struct extent *columns, struct extent whole)
+{
+    uint8_t *cells = allocate((size_t)area.width * (size_t)area.height);
+    plot(cells, area, columns, whole);
+    for (int row = 0; row < area.height; row++) {
+        struct pen pen = pen_at(area, row);
+        for (int x = 0; x < area.width; x++) {
+            const uint8_t dots = cells[row * area.width + x];
+            const char braille[] = { (char)0xE2, (char)(0xA0 | dots >> 6),
+                                     (char)(0x80 | (dots & 63)), 0 };
+            if (dots)
+                pen_put(&pen, STYLE_ACCENT, glyphs_are_unicode() ? braille : "*");
+            else
+                pen_skip(&pen, 1);
+        }
+    }
+    free(cells);
+}
+
+void draw_chart(struct area area, const struct history *history, const struct point *point,
+                usec span)
+{
+    const struct pen heading = pen_at(area_take_top(&area, 1), 0);
+    const struct area scale = area_take_left(&area, SCALE_WIDTH);
+    if (area.width == 0 || area.height == 0)
+        return;
+    const size_t count = (size_t)area.width * DOTS_ACROSS;
+    struct extent *columns = allocate(count * sizeof *columns);
+    const struct extent whole = history_read(history, point, span / (usec)count, columns, count);
+    draw_heading(heading, point, whole);
+    draw_scale(scale, point, whole);
+    draw_curve(area, columns, whole);
+    free(columns);
+}
+
+void draw_time_axis(struct area area, usec span)
+{
+    area_take_left(&area, SCALE_WIDTH - 1);
+    struct pen line = pen_at(area, 0);
+    pen_put(&line, STYLE_DIM, "└");
+    pen_repeat(&line, STYLE_DIM, "─", pen_room(&line));
+    for (int quarter = 0; quarter < 4; quarter++) {
+        const long seconds = (long)(span / SECOND) * (4 - quarter) / 4;
+        struct pen label = pen_at(area, 1);
+        pen_skip(&label, area.width * quarter / 4);
+        if (seconds % 3600 == 0)
+            pen_putf(&label, STYLE_DIM, "-%ld h", seconds / 3600);
+        else if (seconds % 60 == 0)
+            pen_putf(&label, STYLE_DIM, "-%ld min", seconds / 60);
+        else
+            pen_putf(&label, STYLE_DIM, "-%ld s", seconds);
+    }
+    struct pen now = pen_at(area, 1);
+    pen_tail(&now, STYLE_DIM, "now");
+}
