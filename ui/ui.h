@@ -6,7 +6,6 @@
 #include "model/driver.h"
 #include "ui/panels/sheet.h"
 #include "ui/panels/tree.h"
-#include "ui/pending.h"
 #include "ui/view.h"
 
 enum focus { FOCUS_SHEET, FOCUS_EVENTS, FOCUS_TREE, FOCUS_COUNT };

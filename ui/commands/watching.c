@@ -173,8 +173,7 @@ void watching_log(struct ui *ui, int key)
 
 void watching_end(struct ui *ui)
 {
-    if (ui->log)
-        value_log_finish(ui->log, NULL);
+    value_log_finish(ui->log, NULL);
     for (size_t i = 0; i < ui->pinned.count; i++)
         bus_watch(ui->pinned.items[i], false);
     for (size_t i = 0; i < ui->limit_count; i++)
