@@ -50,6 +50,7 @@ static void go_down(struct channel *channel, const char *cause)
         channel->was_down ? MIN(2 * channel->reopen_delay, SLOWEST_REOPEN) : FIRST_REOPEN;
     channel->reopen_at = channel->keep_open ? link_now(link) + channel->reopen_delay : NEVER;
     channel->was_down = true;
+    channel_wake(channel); /* jobs that wait for the port must hear of it */
 }
 
 static void reconnect(struct channel *channel)

@@ -241,6 +241,8 @@ static void give_up(struct channel *channel)
         input_settle(channel);
     if (!wire->sender)
         return;
+    if (channel->link->echo == ECHO_UNKNOWN && wire->input_at < wire->sent_at)
+        channel->link->echo = ECHO_ABSENT;
     if (!channel->link->driver->streams || channel->link->networked) {
         /* Part of a frame at a time-out means that a stream is out of step. */
         channel->link->wants_reopening |= channel->link->driver->streams && wire->input_count > 0;

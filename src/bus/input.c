@@ -9,7 +9,7 @@ enum { MOST_STRAYS_BEFORE_ECHO = 2 };
 usec input_quiet_time(const struct channel *channel)
 {
     const struct link *link = channel->link;
-    if (link->networked || link->driver->streams)
+    if (link->networked)
         return 500 * MILLISECOND;
     return 60 * MILLISECOND + line_time(&channel->wire.line, 4); /* USB delivers in bursts */
 }
@@ -105,7 +105,7 @@ static void take_reply(struct channel *channel, struct heard heard)
     const struct exchange *exchange = &wire->sender->exchange;
     wire->reply_bytes += heard.length;
     consume(channel, heard.length, FRAME_RECEIVED);
-    if (link->echo == ECHO_UNKNOWN && !exchange->mirrored)
+    if (link->echo == ECHO_UNKNOWN && !exchange->mirrored && !wire->spoiled)
         link->echo = ECHO_ABSENT;
     wire->echo_length = 0;
     if (heard.verdict == HEARD_PART)

@@ -52,7 +52,7 @@ static enum status check_refusals(const struct reading *reading)
     bool any_value = false;
     for (size_t i = 0; i < reading->points.count; i++) {
         const struct point *point = reading->points.items[i];
-        any_value |= point->quality != QUALITY_UNSUPPORTED && point->quality != QUALITY_REFUSED;
+        any_value |= point->quality != QUALITY_UNSUPPORTED || point->spec->role == ROLE_IDENTITY;
         if (point->quality == QUALITY_NO_ANSWER)
             return cli_fail(STATUS_NO_ANSWER, "%s: no answer", point->spec->name);
         if (point->quality == QUALITY_REFUSED && !refused)

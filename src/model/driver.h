@@ -135,6 +135,9 @@ struct driver {
     /* Optional: what to try when nothing answers. */
     void (*explain_silence)(const struct link *link, struct text *hint);
 
+    /* Optional, where the line is no RS-485 bus: the whole sentence on garbled input. */
+    void (*explain_garbage)(const struct link *link, struct text *sentence);
+
     const struct simulator *simulator;
 };
 

@@ -5,6 +5,8 @@
 #include <check.h>
 #include <stdint.h>
 
+#undef fail /* Check's old macro would hide ours */
+
 #include "model/text.h"
 
 /* Each test file defines this. */
