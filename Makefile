@@ -53,7 +53,7 @@ help: ## list the targets
 packages:
 	@CC='$(CC) $(CPPFLAGS)' PKG_CONFIG='$(PKG_CONFIG)' sh conf/make/missing.sh
 
-$(BUILD)/busdeck: $(BUILD)/src/main.o $(filter $(BUILD)/src/cli/% %/ui/console.o,$(OBJECTS)) $(BUILD)/libbusdeck.a
+$(BUILD)/busdeck: $(BUILD)/src/main.o $(BUILD)/libbusdeck.a
 	@echo "LD $@"
 	@$(LINK) -o $@ $^ $(LIBS)
 

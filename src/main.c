@@ -4,8 +4,6 @@
 #include "sim/host.h"
 #include "ui/console.h"
 
-#pragma weak console_run
-
 int main(int argc, char **argv)
 {
     sim_register_port();

@@ -23,7 +23,7 @@ static const struct flag *find_flag(const char *word, struct error *error)
     const size_t length = strcspn(word, "=");
     struct nearest nearest = { .typed = word + strspn(word, "-") };
     const struct flag *flag = find_in(common_flags, word, length, &nearest);
-    for (const struct command *const *command = commands(); !flag && *command; command++)
+    for (const struct command *const *command = commands; !flag && *command; command++)
         flag = find_in((*command)->flags, word, length, &nearest);
     if (!flag)
         fail(error, "unknown option '%.*s'; did you mean '--%s'?", (int)length, word, nearest.best);
@@ -50,7 +50,7 @@ static bool take_flag(struct cli *cli, char **words, int *index, struct error *e
 
 static const struct command *find_command(const char *word)
 {
-    const struct command *const *command = commands();
+    const struct command *const *command = commands;
     while (*command && strcmp((*command)->name, word) != 0)
         command++;
     return *command;

@@ -73,7 +73,7 @@ static bool is_mistyped_command(const struct cli *cli, const char *word)
     struct nearest nearest = { .typed = word };
     if (strpbrk(word, ":/") || cli->site->link_count > 0)
         return false;
-    for (const struct command *const *command = commands(); *command; command++)
+    for (const struct command *const *command = commands; *command; command++)
         nearest_offer(&nearest, (*command)->name);
     cli_warn("'%s' is neither a command nor a link (PROTOCOL:PORT); did you mean '%s'? See "
              "'busdeck --help'",

@@ -1,41 +1,32 @@
 /* The table of subcommands. */
 #include "cli/commands.h"
 
-extern const struct command ports_command __attribute__((weak));
-extern const struct command detect_command __attribute__((weak));
-extern const struct command scan_command __attribute__((weak));
-extern const struct command find_command __attribute__((weak));
-extern const struct command read_command __attribute__((weak));
-extern const struct command watch_command __attribute__((weak));
-extern const struct command write_command __attribute__((weak));
-extern const struct command do_command __attribute__((weak));
-extern const struct command decode_command __attribute__((weak));
-extern const struct command sniff_command __attribute__((weak));
-extern const struct command snapshot_command __attribute__((weak));
-extern const struct command diff_command __attribute__((weak));
-extern const struct command apply_command __attribute__((weak));
-extern const struct command undo_command __attribute__((weak));
-extern const struct command journal_command __attribute__((weak));
-extern const struct command report_command __attribute__((weak));
-extern const struct command import_command __attribute__((weak));
-extern const struct command check_command __attribute__((weak));
-extern const struct command profiles_command __attribute__((weak));
+extern const struct command ports_command;
+extern const struct command detect_command;
+extern const struct command scan_command;
+extern const struct command find_command;
+extern const struct command read_command;
+extern const struct command watch_command;
+extern const struct command write_command;
+extern const struct command do_command;
+extern const struct command decode_command;
+extern const struct command sniff_command;
+extern const struct command snapshot_command;
+extern const struct command diff_command;
+extern const struct command apply_command;
+extern const struct command undo_command;
+extern const struct command journal_command;
+extern const struct command report_command;
+extern const struct command import_command;
+extern const struct command check_command;
+extern const struct command profiles_command;
 
-const struct command *const *commands(void)
-{
-    static const struct command *present[32];
-    const struct command *const all[] = {
-        &ports_command,    &detect_command, &scan_command,  &find_command,    &read_command,
-        &watch_command,    &write_command,  &do_command,    &decode_command,  &sniff_command,
-        &snapshot_command, &diff_command,   &apply_command, &undo_command,    &journal_command,
-        &report_command,   &import_command, &check_command, &profiles_command
-    };
-    size_t count = 0;
-    for (size_t i = 0; i < COUNT_OF(all); i++)
-        if (all[i])
-            present[count++] = all[i];
-    return present;
-}
+const struct command *const commands[] = {
+    &ports_command,    &detect_command, &scan_command,  &find_command,     &read_command,
+    &watch_command,    &write_command,  &do_command,    &decode_command,   &sniff_command,
+    &snapshot_command, &diff_command,   &apply_command, &undo_command,     &journal_command,
+    &report_command,   &import_command, &check_command, &profiles_command, NULL,
+};
 
 const struct flag common_flags[] = {
     { "site", 'c', "SITE", "take links and devices from a site file" },

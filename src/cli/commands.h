@@ -5,7 +5,7 @@
 #include "cli/cli.h"
 
 /* In the order of --help; ends with NULL. */
-extern const struct command *const *commands(void);
+extern const struct command *const commands[];
 extern const struct flag common_flags[];
 
 /* Splits the words into command, flags and operands. With no command, the operands are links. */

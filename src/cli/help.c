@@ -26,7 +26,7 @@ static void print_overview(const struct driver *const *drivers)
 {
     puts("usage: busdeck [OPTION...] [LINK...]        the console\n"
          "       busdeck [OPTION...] COMMAND ...      see 'busdeck COMMAND --help'\n\nCommands:");
-    for (const struct command *const *command = commands(); *command; command++)
+    for (const struct command *const *command = commands; *command; command++)
         printf("  %-9s %s\n", (*command)->name, (*command)->summary);
     puts("\nA LINK is PROTOCOL:PORT[,key=value...], or a link's name in the site file.\n"
          "A PORT is a device path, tcp://HOST:PORT, udp://, rfc2217:// or replay:TRACE.\n"

@@ -85,6 +85,8 @@ enum status cli_no_answer(const struct link *link, const struct device *device)
         text_add(&place, ": no answer. ");
     }
     text_add_diagnosis(&diagnosis, link, device);
+    if (diagnosis.length == 0 && link->driver->explain_silence)
+        link->driver->explain_silence(link, &diagnosis);
     cli_warn("%s%s", text_str(&place),
              diagnosis.length > 0 ? text_str(&diagnosis) : "Check the address and the wiring.");
     text_free(&place);

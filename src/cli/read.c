@@ -18,12 +18,12 @@ static bool add_operand(struct device *device, const char *typed, struct reading
 {
     struct point_list found = { 0 };
     const bool is_page = after_prefix(typed, "page:") != NULL;
-    bool valid = device_resolve(device, typed, &found, error);
+    const bool valid = device_resolve(device, typed, &found, error);
     for (size_t i = 0; valid && i < found.count; i++) {
         struct point *point = found.items[i];
-        if (!is_page && !point->spec->readable)
-            valid = fail(error, "%s can be written, but not read", point->spec->name);
-        if (point->spec->readable && (!is_page || point->spec->poll != POLL_NEVER))
+        if (!is_page && !point->spec->readable && point->quality == QUALITY_UNKNOWN)
+            point_set_remark(point, "can be written, but not read");
+        if (!is_page || (point->spec->readable && point->spec->poll != POLL_NEVER))
             point_list_add(&reading->points, point);
         if (!is_page)
             point_list_add(&reading->named, point);
