@@ -25,8 +25,8 @@ const struct import_question import_questions[IMPORT_CHOICES] = {
 struct conversion {
     struct map map;
     const struct catalog *catalog;
-    struct point_spec *specs; /* one for each row; one that is left out has no name */
-    struct names names;       /* to their specs */
+    struct point_spec *specs;      /* one for each row; one that is left out has no name */
+    struct names names, addresses; /* to their specs */
     unsigned renamed;
     bool descriptions_are_labels;
 };
@@ -156,6 +156,7 @@ static bool link_exponent(const struct conversion *conversion, struct point_spec
     char name[LONGEST_NAME];
     make_name(spec->exponent_from, name);
     const struct point_spec *source = names_find(&conversion->names, name);
+    source = source ? source : names_find(&conversion->addresses, spec->exponent_from);
     if (!source || !gives_exponent(source))
         return fail(error,
                     "its scale, '%.60s', is neither a number nor the name of a row that "
@@ -185,10 +186,12 @@ static void convert_rows(struct conversion *conversion)
             conversion->descriptions_are_labels = false;
     for (size_t i = 0; i < map->row_count; i++) {
         struct point_spec *spec = &conversion->specs[i];
-        if (convert_row(conversion, &map->rows[i], spec, &error))
+        if (convert_row(conversion, &map->rows[i], spec, &error)) {
             names_add(&conversion->names, spec->name, spec);
-        else
+            names_add(&conversion->addresses, map->rows[i].cells[COLUMN_ADDRESS], spec);
+        } else {
             leave_out(conversion, i, &error);
+        }
     }
     for (size_t i = 0; i < map->row_count; i++) {
         struct point_spec *spec = &conversion->specs[i];
@@ -204,12 +207,15 @@ static void add_assumptions(struct map *map)
         [NUMBERING_FROM_1] = "count from 1",
         [NUMBERING_40001] = "count from 40001 and its kin",
     };
+    static const char *const tables[] = { "holding registers", "input registers", "coils",
+                                          "discrete inputs" };
     if (map->answers[IMPORT_NUMBERING] < 0)
         problem_add(&map->remarks, 0, "by the form of the map, its addresses %s",
                     reasons[map->numbering]);
     if (map->assumed_table)
         problem_add(&map->remarks, 0,
-                    "no table is named, so these are holding registers; else give --table input");
+                    "no column names the table, so these are %s; --table gives another",
+                    tables[map->usual_table]);
     if (map->assumed_order)
         problem_add(&map->remarks, 0,
                     "no word order is named, so the high word is first; else give --order cdab");
@@ -298,6 +304,7 @@ bool import_run(struct import *import, const struct catalog *catalog, struct err
     free(conversion.specs);
     free(conversion.map.rows);
     names_free(&conversion.names);
+    names_free(&conversion.addresses);
     arena_free(&conversion.map.sheet.arena);
     problems_free(&conversion.map.left_out);
     problems_free(&conversion.map.remarks);

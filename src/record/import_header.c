@@ -37,6 +37,7 @@ static const char *const headings[COLUMN_COUNT] = {
     [COLUMN_RANGE] = "range, valuerange, settingrange, datarange, limits, bereich, wertebereich",
     [COLUMN_VALUES] = "values, enum, enumeration, options, choices, states, werte",
     [COLUMN_MISSING] = "missing, notavailable, invalid, invalidvalue, nan, nanvalue",
+    [COLUMN_DEVICE] = "deviceid, slaveid, unitid",
 };
 
 /* "Address (hex)", "Address hex" and "Hex address" are all an address. */

@@ -27,6 +27,7 @@ enum map_column {
     COLUMN_RANGE,
     COLUMN_VALUES,
     COLUMN_MISSING,
+    COLUMN_DEVICE,
     COLUMN_COUNT
 };
 
@@ -60,6 +61,7 @@ struct map {
     enum scaling scaling;
     bool hex, decimal_commas;
 
+    enum map_table usual_table; /* for rows that name none */
     bool assumed_table, assumed_order, scaled_limits;
 };
 

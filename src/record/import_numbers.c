@@ -127,7 +127,8 @@ static bool read_scale(const struct map *map, const char *cell, struct point_spe
     if (*rest && spec->unit && !same_word(rest, spec->unit))
         return fail(error, "scale: '%s' is not a number", cell);
     spec->unit = spec->unit || !*rest ? spec->unit : rest;
-    if (decimal_compare(factor, one) == 0)
+    if (decimal_compare(factor, one) == 0 ||
+        (decimal_is_zero(factor) && map->dialect == DIALECT_IOBROKER)) /* its word for none */
         return true;
     if (decimal_compare(spec->scale, one) != 0 && decimal_compare(spec->scale, factor) != 0)
         return fail(error, "it has one scale in its unit and another, %s, beside it", cell);
@@ -159,18 +160,18 @@ static bool read_range(const struct map *map, const char *cell, struct point_spe
     const char *c = cell += *cell == '[' || *cell == '(';
     while (*c && (c == cell || !(second = after_any(c, "... .. ~ - to \u2013 \u2026 \uff5e"))))
         c++;
-    if (!second)
-        return fail(error, "'%.60s' is neither a range nor a list such as 0=off, 1=on", cell);
     format_into(low, sizeof low, "%.*s", (int)(c - cell), cell);
-    format_into(high, sizeof high, "%.*s", (int)strcspn(second, "])"), second);
+    format_into(high, sizeof high, "%.*s", second ? (int)strcspn(second, "])") : 0,
+                second ? second : "");
     struct decimal ends[2];
+    *error->text = '\0';
     if (!*trim(high) || !read_number(map, "range", trim(low), spec, &ends[0], error) ||
         !read_number(map, "range", trim(high), spec, &ends[1], error))
-        return *high ? false : fail(error, "the range '%.60s' has no end", cell);
-    for (size_t i = 0; i < 2 && map->dialect == DIALECT_GATEWAY; i++) /* its ranges are raw */
-        ends[i] = decimal_multiply(ends[i], spec->scale);
-    spec->min = ends[0];
-    spec->max = ends[1];
+        return !strstr(error->text, "thousands") &&
+               fail(error, "'%.60s' is neither a range nor a list such as 0=off, 1=on", cell);
+    const bool reversed = decimal_compare(ends[0], ends[1]) > 0;
+    spec->min = ends[reversed];
+    spec->max = ends[!reversed];
     spec->has_min = spec->has_max = true;
     return true;
 }
@@ -188,7 +189,7 @@ static void read_limits(struct map *map, const struct map_row *row, struct point
         if (*cells[column] && !map_read_labels(map, cells[column], spec))
             sound = sound && read_range(map, cells[column], spec, &error);
     if (sound) {
-        map->scaled_limits |= (spec->has_min || spec->has_max) && map->dialect != DIALECT_GATEWAY &&
+        map->scaled_limits |= (spec->has_min || spec->has_max) &&
                               decimal_compare(spec->scale, decimal_from_int(1, 0)) != 0;
         return;
     }
@@ -212,19 +213,39 @@ static bool read_missing(struct map *map, const char *cell, struct point_spec *s
     return true;
 }
 
+/* Only the one that ioBroker's maps use for a power of ten: x * Math.pow(10, sf['40075']). */
+static bool read_formula(struct map *map, const char *cell, struct point_spec *spec,
+                         struct error *error)
+{
+    char *packed = arena_format(&map->sheet.arena, "%s", cell);
+    size_t length = 0;
+    for (const char *c = cell; *c; c++)
+        if (!strchr(" '\"", *c))
+            packed[length++] = *c;
+    packed[length] = '\0';
+    const char *address = after_prefix(packed, "x*Math.pow(10,sf[");
+    if (!address || strcmp(address + strspn(address, "0123456789"), "])") != 0)
+        return fail(error, "it has a formula, '%.60s'; give a scale and an offset instead", cell);
+    packed[length - 2] = '\0';
+    spec->exponent_from = address;
+    return true;
+}
+
 bool map_read_numbers(struct map *map, const struct map_row *row, struct point_spec *spec,
                       struct error *error)
 {
     const char *const *cells = row->cells;
-    if (*cells[COLUMN_FORMULA])
-        return fail(error, "it has a formula, '%.60s'; give a scale and an offset instead",
-                    cells[COLUMN_FORMULA]);
     if (spec->kind == KIND_TEXT)
         return true;
-    if (!read_unit(map, cells[COLUMN_UNIT], spec, error) ||
-        !read_scale(map, cells[COLUMN_SCALE], spec, error) ||
-        !read_number(map, "offset", cells[COLUMN_OFFSET], spec, &spec->offset, error))
+    if (!read_unit(map, cells[COLUMN_UNIT], spec, error))
         return false;
+    if (*cells[COLUMN_FORMULA]) {
+        if (!read_formula(map, cells[COLUMN_FORMULA], spec, error))
+            return false;
+    } else if (!read_scale(map, cells[COLUMN_SCALE], spec, error) ||
+               !read_number(map, "offset", cells[COLUMN_OFFSET], spec, &spec->offset, error)) {
+        return false;
+    }
     read_limits(map, row, spec);
     return read_missing(map, cells[COLUMN_MISSING], spec, error);
 }

@@ -185,9 +185,25 @@ static struct evidence gather(const struct map *map)
     return evidence;
 }
 
+/* Some programs keep each table in a file of its own, such as input-registers.tsv. */
+static enum map_table table_of_file(const char *path)
+{
+    char name[256];
+    squeeze(strrchr(path, '/') ? strrchr(path, '/') : path, name, sizeof name);
+    if (strstr(name, "holding"))
+        return TABLE_HOLDING;
+    if (strstr(name, "inputreg"))
+        return TABLE_INPUT;
+    if (strstr(name, "discreteinput"))
+        return TABLE_DISCRETE;
+    return strstr(name, "coils") ? TABLE_COIL : TABLE_HOLDING;
+}
+
 /* Without a word from the map or the user, only a numbering that alone is possible is taken. */
 bool map_settle_addresses(struct map *map, struct error *error)
 {
+    map->usual_table = map->answers[IMPORT_TABLE] >= 0 ? (enum map_table)map->answers[IMPORT_TABLE]
+                                                       : table_of_file(map->import->map);
     if (!settle_radix(map, error))
         return false;
     if ((map->numbering = stated_numbering(map)) != NUMBERING_UNSTATED)
@@ -245,7 +261,6 @@ bool map_read_place(struct map *map, const struct map_row *row, struct map_place
                     struct error *error)
 {
     const char *cell = row->cells[COLUMN_ADDRESS];
-    const enum map_table answered = (enum map_table)map->answers[IMPORT_TABLE];
     struct printed printed;
     enum map_table stated;
     uint64_t address;
@@ -254,7 +269,8 @@ bool map_read_place(struct map *map, const struct map_row *row, struct map_place
     if (!parse_printed(cell, map->hex, &printed))
         return fail(error, "'%.60s' is not an address; write it like 16, 0x10 or 16-19", cell);
     if (!stated_table(map, row, &stated, error) ||
-        !apply_numbering(map, cell, &printed, stated >= 0 ? stated : answered, &address, error))
+        !apply_numbering(map, cell, &printed, stated >= 0 ? stated : map->usual_table, &address,
+                         error))
         return false;
     if (address + (printed.last - printed.first) > LAST_ADDRESS)
         return fail(error, "%s is past the last address, %d", cell, LAST_ADDRESS);
@@ -263,14 +279,11 @@ bool map_read_place(struct map *map, const struct map_row *row, struct map_place
     *place = (struct map_place){
         .table = printed.table >= 0 ? printed.table
                  : stated >= 0      ? stated
-                                    : answered,
+                                    : map->usual_table,
         .address = (uint32_t)address,
         .count = printed.last > printed.first ? (uint32_t)(printed.last - printed.first + 1) : 0,
         .bit = printed.bit,
     };
-    if (place->table < 0) {
-        place->table = TABLE_HOLDING;
-        map->assumed_table = true;
-    }
+    map->assumed_table |= printed.table < 0 && stated < 0 && map->answers[IMPORT_TABLE] < 0;
     return true;
 }

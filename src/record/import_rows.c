@@ -3,7 +3,9 @@
 
 #include "record/import_map.h"
 
-enum { HEADER_SEARCH_ROWS = 40, MODPOLL_SCORE = COLUMN_COUNT };
+enum { HEADER_SEARCH_ROWS = 200, MODPOLL_SCORE = COLUMN_COUNT };
+
+static const char further_device[] = "it belongs to a further device; give each its own file";
 
 struct layout {
     char separator;
@@ -24,6 +26,8 @@ static struct layout find_layout(const char *content)
     for (const char *separator = "\t;,| "; *separator; separator++) {
         struct sheet sheet = { .cursor = content, .separator = *separator };
         for (int i = 0; i < HEADER_SEARCH_ROWS && sheet_next(&sheet, &row); i++) {
+            if (best.score > 0 && row.line > best.line)
+                break;
             const size_t score =
                 is_poll_row(&row) ? MODPOLL_SCORE : map_match_header(&row, positions);
             if (score > 0 && (best.score == 0 || row.line < best.line ||
@@ -90,8 +94,7 @@ static void read_modpoll(struct map *map)
                 problem_add(&map->left_out, row.line, "left out: it is no device, poll or ref row");
         } else if (!table || devices > 1) {
             problem_add(&map->left_out, row.line, "left out: %s",
-                        devices > 1 ? "it belongs to a further device; give each its own file"
-                                    : "no poll row above it names its table");
+                        devices > 1 ? further_device : "no poll row above it names its table");
         } else if (row.filled > 1 + COUNT_OF(columns)) {
             too_many_cells(map, &row, 1 + COUNT_OF(columns));
         } else {
@@ -199,11 +202,19 @@ static void read_table(struct map *map)
         continue;
     take_header(map, &header, positions);
     const size_t address = (size_t)positions[COLUMN_ADDRESS];
+    const char *device = "";
     while (next_row(map, &row)) {
         const bool is_comment = *row.cells[0] == '#' && *header.cells[0] != '#';
         if (is_comment || same_word(sheet_cell(&row, address), header.cells[address]) ||
             !lines_up(map, &row, &header, positions))
             continue;
+        const char *own =
+            positions[COLUMN_DEVICE] < 0 ? "" : sheet_cell(&row, (size_t)positions[COLUMN_DEVICE]);
+        device = *device ? device : own;
+        if (*own && strcmp(own, device) != 0) {
+            problem_add(&map->left_out, row.line, "left out: %s", further_device);
+            continue;
+        }
         struct map_row *added = add_row(map, row.line);
         for (size_t column = 0; column < COLUMN_COUNT; column++)
             if (positions[column] >= 0 &&

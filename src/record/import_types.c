@@ -256,7 +256,7 @@ bool map_read_access(struct map *map, const struct map_row *row, const struct ma
         spec->writable = true;
     } else if (map->dialect == DIALECT_GATEWAY && word_index("rd, d, disabled", word) >= 0) {
         return fail(error, "the map marks it as not to be read");
-    } else if (*word && word_index("r, ro, rd, read, readonly", word) < 0) {
+    } else if (*word && word_index("r, ro, rd, wd, read, readonly", word) < 0) {
         problem_add(&map->remarks, row->line, "the access '%.40s' is unknown, so it is read-only",
                     cell);
     }

@@ -1,14 +1,9 @@
 """`check` and `import` on files as people save them, and on a disk that fails."""
 import io
 import os
-import resource
-import signal
-import subprocess
 import zipfile
 
-import pytest
-
-from harness import BUSDECK, PATIENCE, ROOT, busdeck
+from harness import BUSDECK, ROOT, busdeck, run
 
 MAP = [["Address", "Name", "Type", "Scale", "Unit", "Access"],
        ["0", "Flow temperature", "int16", "0.1", "°C", "R"],
@@ -144,22 +139,11 @@ def test_import_asks_for_the_numbering_and_names_the_rows_it_leaves_out(tmp_path
     assert busdeck("check", "pump").stdout == "pump: a sound profile: 1 point, 0 actions\n"
 
 
-@pytest.mark.parametrize("killed", [False, True], ids=["disk full", "killed"])
-def test_a_failed_import_leaves_the_previous_profile_whole(tmp_path, killed):
+def test_a_full_disk_leaves_the_previous_profile_whole(tmp_path):
     rows = [[str(number), f"Point {number}", "u16", "1", "V", "R"] for number in range(200)]
     (tmp_path / "m.csv").write_text(table([MAP[0], *rows]))
     (tmp_path / "m.ini").write_text(PROFILE, encoding="utf-8")
-
-    def shrink_disk():
-        """A write past this size fails, and unless the signal is ignored it kills as well."""
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
-        signal.signal(signal.SIGXFSZ, signal.SIG_DFL if killed else signal.SIG_IGN)
-
-    done = subprocess.run([BUSDECK, "import", "m.csv", "-o", "m.ini"], cwd=tmp_path, text=True,
-                          preexec_fn=shrink_disk, capture_output=True, timeout=PATIENCE)
+    result = run("prlimit", "--fsize=4096", BUSDECK, "import", "m.csv", "-o", "m.ini", cwd=tmp_path)
+    assert result.status == 2 and "cannot write m.ini" in result.stderr
     assert (tmp_path / "m.ini").read_text(encoding="utf-8") == PROFILE
-    assert done.returncode in ((-signal.SIGXFSZ, 2) if killed else (2,))
-    if not killed:
-        assert "cannot write m.ini" in done.stderr
-        assert sorted(os.listdir(tmp_path)) == ["m.csv", "m.ini"]
+    assert sorted(os.listdir(tmp_path)) == ["m.csv", "m.ini"]

@@ -11,12 +11,12 @@ static bool locate_register(const struct profile *profile, const char *text,
     uint64_t address;
     const char *rest = text;
     next_item(&rest, ":", table, sizeof table);
-    spec->location.space = word_index("hr, ir, coil", table);
+    spec->location.space = word_index("hr, ir, coil, di", table);
     if (spec->location.space < 0 || !rest || !parse_unsigned(rest, &address))
         return fail(error, "'%s' is not a register", text);
     if (spec->location.space == 1 && spec->writable)
         return fail(error, "an input register cannot be written");
-    if (spec->location.space == 2)
+    if (spec->location.space >= 2)
         spec->type = TYPE_BIT;
     spec->location.address = (uint32_t)address;
     spec->location.count =

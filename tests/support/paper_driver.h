@@ -4,7 +4,7 @@
 
 #include "model/driver.h"
 
-/* "modbus", whose places are hr:N, ir:N and coil:N, and "keyed", whose places are short keys. */
+/* "modbus", whose places are hr:N, ir:N, coil:N and di:N, and "keyed", whose places are keys. */
 extern const struct driver *const paper_drivers[];
 
 #endif

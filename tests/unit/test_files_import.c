@@ -186,7 +186,7 @@ START_TEST(asks_and_takes_the_answer)
     ck_assert_contains(imported(map, IMPORT_SCALES, NULL), "give --scales divide or --scales mul");
     ck_assert_ptr_eq(import.question, &import_questions[IMPORT_SCALES]);
     ck_assert_contains(imported(map, IMPORT_SCALES, "divide"), "scale=0.1 |");
-    ck_assert_contains(result.chars, "no table is named, so these are holding registers");
+    ck_assert_contains(result.chars, "no column names the table, so these are holding registers");
     ck_assert_contains(result.chars, "no word order is named");
     ck_assert_contains(imported(map, IMPORT_TABLE, "x"), "--table cannot be 'x': give one of");
     map = "Address,Name,Type\n0,a,u32\n0010,b,u16";
@@ -237,11 +237,11 @@ START_TEST(reads_the_dialects_of_other_programs)
     ck_assert_contains(
         imported(
             "variable name,data type,register,documented name,writable,values,unit\n"
-            "limit,,x10,Set limit,W,0~500,0.1A\n,UINT,17,Energy,R,,kWh\n"
+            "limit,,x10,Set limit,W,0~50,0.1A\n,UINT,17,Energy,R,,kWh\n"
             ",,19,Mode,R,\"{\"\"0\"\": \"\"off\"\", \"\"2\"\": \"\"on\"\"}\",\n,,20,Wipe,RD,,\n",
             IMPORT_NUMBERING, NULL),
-        "[point limit] at=hr:0x0010 label=Set limit page=settings scale=0.1 unit=A min=0.0 "
-        "max=50.0 access=rw [point Energy] at=hr:17 type=u32 unit=kWh [point Mode] at=hr:19 "
+        "[point limit] at=hr:0x0010 label=Set limit page=settings scale=0.1 unit=A min=0 "
+        "max=50 access=rw [point Energy] at=hr:17 type=u32 unit=kWh [point Mode] at=hr:19 "
         "values=0=off, 2=on |");
     ck_assert_contains(result.chars,
                        "map.csv:5: left out Wipe: the map marks it as not to be read");
@@ -250,6 +250,16 @@ START_TEST(reads_the_dialects_of_other_programs)
                                 IMPORT_NUMBERING, "40001"),
                        "[point a] at=hr:1 field=8-15 scale=10 |");
     ck_assert_contains(result.chars, "wp means 'write pulse' and grants no access");
+    ck_assert_contains(
+        imported("_address\tdeviceId\tname\tfactor\tformula\n"
+                 "7\t1\ta\t5\tx * Math.pow(10, sf['8'])\n8\t1\te\t0\t\n9\t2\tb\t1\t\n",
+                 IMPORT_NUMBERING, "0"),
+        "[point a] at=hr:7 exponent_from=e [point e] at=hr:8 |");
+    ck_assert_contains(result.chars, "map.csv:4: left out: it belongs to a further device");
+
+    import.map = scratch_file("Input-Registers.tsv", "_address\tname\n1\ta\n");
+    ck_assert(import_run(&import, catalog, &error));
+    ck_assert_contains(import.profile.chars, "at = ir:1\n");
 }
 END_TEST
 

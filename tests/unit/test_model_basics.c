@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "model/addresses.h"
@@ -197,6 +198,23 @@ START_TEST(a_failed_save_leaves_the_old_file_and_no_other)
 }
 END_TEST
 
+START_TEST(a_kill_in_the_middle_of_a_save_leaves_the_old_file)
+{
+    static const char large[5000];
+    const char *path = scratch_file("save/file", "old");
+    int status;
+    const pid_t child = fork();
+    if (child == 0) {
+        signal(SIGXFSZ, SIG_DFL); /* which ends the child when its write reaches the limit */
+        setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 4096, 4096 });
+        _exit(file_replace(path, large, sizeof large, NULL));
+    }
+    ck_assert(waitpid(child, &status, 0) == child && WIFSIGNALED(status));
+    assert_holds(path, "old");
+}
+END_TEST
+
 START_TEST(a_save_keeps_the_mode_and_a_symbolic_link)
 {
     const char *path = scratch_file("save/file", "old");
@@ -246,6 +264,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, checks_options);
     tcase_add_test(tests, reads_line_formats);
     tcase_add_test(tests, a_failed_save_leaves_the_old_file_and_no_other);
+    tcase_add_test(tests, a_kill_in_the_middle_of_a_save_leaves_the_old_file);
     tcase_add_test(tests, a_save_keeps_the_mode_and_a_symbolic_link);
     tcase_add_test(tests, reads_and_appends_files);
 }
