@@ -153,7 +153,7 @@ void frame_draw(struct ui *ui)
     struct area body = { 0, 0, COLS, LINES };
     erase();
     leaveok(stdscr, true);
-    pen_use_window(stdscr);
+    pen_use_window(stdscr, false);
     if (frame_is_too_small()) {
         draw_too_small(ui, body);
     } else {
@@ -162,7 +162,7 @@ void frame_draw(struct ui *ui)
         draw_notice(ui, &body);
         draw_jobs(ui, &body);
         view_draw_all(ui, body);
-        pen_use_window(stdscr);
+        pen_use_window(stdscr, false);
         draw_bar_of_keys(ui, pen_at(bar, 0));
     }
     update_panels();

@@ -106,10 +106,19 @@ size_t link_index(const struct link *link)
     return i;
 }
 
+const char *device_kind(const struct device *device)
+{
+    const bool pending = device->link->driver->needs_identity && !device->identified &&
+                         !device->model && !device->profile && device->presence != PRESENCE_SILENT;
+    return pending && device->link->status == LINK_UP && !device->link->passive
+               ? "identifying…"
+               : device_model(device);
+}
+
 void text_add_title(struct text *text, const struct device *device)
 {
     text_add_device(text, device);
     if (device->name && !same_word(device->name, device_model(device)))
         text_addf(text, " · %s", device->name);
-    text_addf(text, " · %s", device_model(device));
+    text_addf(text, " · %s", device_kind(device));
 }

@@ -94,6 +94,9 @@ struct limit *ui_limit(const struct ui *ui, const struct point *point);
 /* Its place among the site's links. */
 size_t link_index(const struct link *link);
 
+/* Its model, or that it has not yet been asked. */
+const char *device_kind(const struct device *device);
+
 /* "solar/1 · MX charger" */
 void text_add_title(struct text *text, const struct device *device);
 

@@ -136,7 +136,7 @@ static void draw_view(struct ui *ui, struct view *view, struct area area)
     }
     top_panel(view->panel);
     werase(window);
-    pen_use_window(window);
+    pen_use_window(window, view != ui->top);
     ui->hotspot_count = 0;
     view->class->draw(view, ui, area);
 }

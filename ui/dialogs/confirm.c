@@ -79,11 +79,11 @@ static void describe(struct document *document, const struct errand *errand)
     text_free(&text);
     if (change->danger.length > 0) {
         document_gap(document);
-        document_add(document, NULL, STYLE_ALARM, "%s", text_str(&change->danger));
+        document_add(document, NULL, STYLE_WARNING, "%s", text_str(&change->danger));
     }
     if (change->warnings.length > 0) {
         document_gap(document);
-        document_add(document, NULL, STYLE_WARNING, "%s", text_str(&change->warnings));
+        document_add(document, NULL, STYLE_PLAIN, "%s", text_str(&change->warnings));
     }
     if (errand->stepped)
         document_add(document, NULL, STYLE_DIM,

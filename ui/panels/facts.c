@@ -142,6 +142,8 @@ void add_link_facts(struct document *document, const struct ui *ui, const struct
     const bool empty = link_listed_devices(link) == 0;
     if (empty && link->status == LINK_UP)
         add_offers(document, ui, link);
+    else if (link->status == LINK_UP && diagnose(link, NULL) == DIAGNOSIS_HEALTHY)
+        document_add(document, "Diagnosis", STYLE_GOOD, "no fault seen");
     else
         add_diagnosis(document, link, NULL);
     document_add(document, "Port", STYLE_PLAIN, "%s", link->port);

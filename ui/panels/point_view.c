@@ -55,7 +55,9 @@ static struct mark lamp_of(struct ui *ui, const struct point *point)
 /* Such as flashing. */
 static bool is_more_than_on(const struct point *point)
 {
-    return point->spec->kind == KIND_SWITCH && point->value.present && point->value.raw > 1;
+    const struct choice *choice = spec_choice_of(point->spec, (int64_t)point->value.raw);
+    return point->spec->kind == KIND_SWITCH && point->value.present && point->value.raw > 1 &&
+           !(choice && word_index("off, on", choice->label) >= 0);
 }
 
 void draw_point_lamp(struct ui *ui, struct pen pen, const struct point *point)

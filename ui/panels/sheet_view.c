@@ -3,7 +3,7 @@
 #include "ui/panels/point_view.h"
 #include "ui/widgets/chart.h"
 
-enum { DETAIL_ROWS = 2, CHART_LEAST = 11, CHART_MOST = 18 };
+enum { DETAIL_ROWS = 2, TABLE_LEAST = 4, CHART_LEAST = 11, CHART_MOST = 18 };
 
 #define CHART_SPAN (4 * MINUTE)
 
@@ -154,8 +154,12 @@ static void draw_preview(struct ui *ui, struct area *inside, const struct point 
     const int spare = inside->height - sheet->rows - 1;
     if (sheet_has_facts(sheet))
         return;
+    for (size_t i = 0; spare >= TABLE_LEAST && !point->value.table && i < sheet->points.count; i++)
+        if (sheet->points.items[i]->value.table && point->spec->kind != KIND_NUMBER)
+            point = sheet->points.items[i];
     if (point->value.table) {
-        const struct area area = area_take_bottom(inside, MAX(spare, inside->height * 2 / 3));
+        const int least = point == ui_point(ui) ? inside->height * 2 / 3 : 0;
+        const struct area area = area_take_bottom(inside, MAX(spare, least));
         const enum style style = point_quality(point) == QUALITY_GOOD ? STYLE_PLAIN : STYLE_DIM;
         draw_table(area, point->value.table, &sheet->table, style);
     } else if (spare >= CHART_LEAST && point->spec->kind == KIND_NUMBER &&

@@ -3,6 +3,8 @@
 
 #include "ui/ui.h"
 
+enum { AROUND_A_LABEL = 10 }; /* frame, cursor, address and mark */
+
 /* In rising order of what a folded link should show. */
 enum state { STATE_UNTRIED, STATE_ONLINE, STATE_SILENT, STATE_ALARM, STATE_BEACON };
 
@@ -178,6 +180,24 @@ static void draw_link(const struct ui *ui, struct pen *pen, const struct link *l
         pen_tail(pen, STYLE_DIM, link->driver->name);
 }
 
+static const char *label_of(const struct device *device)
+{
+    return device->name ? device->name : device_kind(device);
+}
+
+int tree_width(const struct ui *ui)
+{
+    int width = 0;
+    for (size_t i = 0; i < ui->site->link_count; i++) {
+        const struct link *link = ui->site->links[i];
+        for (size_t j = 0; j < link->device_count; j++) {
+            const int own = glyphs_width(label_of(link->devices[j])) + link->driver->hex_addresses;
+            width = MAX(width, is_listed(link->devices[j]) ? own : 0);
+        }
+    }
+    return width + AROUND_A_LABEL;
+}
+
 static void draw_device(const struct ui *ui, struct pen *pen, const struct device *device,
                         bool selected)
 {
@@ -189,8 +209,7 @@ static void draw_device(const struct ui *ui, struct pen *pen, const struct devic
     pen_put(pen, STYLE_HEADING, selected ? ">" : " ");
     pen_cell_right(pen, STYLE_DIM, text_str(&address), MAX((int)address.length, 3));
     pen_skip(pen, 1);
-    pen_put(pen, selected ? STYLE_HEADING : STYLE_PLAIN,
-            device->name ? device->name : device_model(device));
+    pen_put(pen, selected ? STYLE_HEADING : STYLE_PLAIN, label_of(device));
     text_free(&address);
 }
 

@@ -27,6 +27,8 @@ struct tree {
 
 void tree_update(struct ui *ui);
 void tree_draw(struct ui *ui, struct area area);
+/* What would show every name in full. */
+int tree_width(const struct ui *ui);
 void tree_move(struct ui *ui, int key);
 void tree_select(struct ui *ui, struct node node);
 

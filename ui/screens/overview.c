@@ -6,7 +6,7 @@
 #include "ui/panels/events.h"
 #include "ui/screens/screens.h"
 
-enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_MOST = 10 };
+enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_MOST = 10, TREE_USUAL = 30 };
 
 void overview_update(struct ui *ui)
 {
@@ -26,7 +26,9 @@ static void draw(struct view *view, struct ui *ui, struct area area)
     if (ui->focus == FOCUS_EVENTS)
         rows = area.height / 2;
     const struct area events = area_take_bottom(&area, rows);
-    const struct area tree = area_take_left(&area, MIN(MAX(area.width * 3 / 10, 20), 34));
+    const int usual = MIN(area.width * 3 / 10, TREE_USUAL);
+    const int needed = tree_width(ui);
+    const struct area tree = area_take_left(&area, MIN(MAX(usual, needed), area.width / 3 + 1));
     view_add_hotspot(ui, (struct hotspot){ tree, set_focus, FOCUS_TREE, .on_wheel = true });
     view_add_hotspot(ui, (struct hotspot){ area, set_focus, FOCUS_SHEET, .on_wheel = true });
     view_add_hotspot(ui, (struct hotspot){ events, set_focus, FOCUS_EVENTS, .on_wheel = true });
@@ -241,6 +243,7 @@ static const struct binding keys[] = {
     { { 'S' }, "S", NULL, "scan slowly", links_scan_slowly },
     { { K_TAB, K_BACK_TAB }, "Tab", "Panel", "next panel", next_panel },
     { { 't' }, "t", "Trend", "trend chart", trend_open, on_number },
+    { { 'v' }, "v", "Visit", "snapshot, diff, report…", visit_open },
     { { 'p' }, "p", "Pin", "pin to the Watch page", watching_pin, on_device },
     { { 'W' }, "W", NULL, "go to the Watch page", go_to_watch },
     { { 'm' }, "m", NULL, "limits that mark and ring", limits_edit },
@@ -254,7 +257,7 @@ static const struct binding keys[] = {
     { { 'T' }, "T", "Traffic", "traffic, frame by frame", traffic_open },
     { { 'o' }, "o", "Open", "open a link", start_open },
     { { 'C' }, "C", NULL, "close or reopen the link", links_close },
-    { { 'v' }, "v", "Visit", "snapshot, diff, report…", visit_open },
+
     { { 'J' }, "J", NULL, "journal of changes", journal_open },
     { { '?', K_F1 }, "?", "Help", "this help (also F1)", help_open, .stays = true },
     { { 'q', K_F10 }, "q", "Quit", "quit (also F10)", overview_quit, .stays = true },

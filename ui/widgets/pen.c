@@ -4,6 +4,7 @@
 #include <string.h>
 
 static WINDOW *target;
+static bool faded;
 
 struct area area_inset(struct area area, int across, int down)
 {
@@ -39,9 +40,10 @@ struct area area_take_left(struct area *area, int width)
     return strip;
 }
 
-void pen_use_window(WINDOW *window)
+void pen_use_window(WINDOW *window, bool in_background)
 {
     target = window;
+    faded = in_background;
 }
 
 struct pen pen_at(struct area area, int row)
@@ -70,8 +72,10 @@ void pen_select(struct pen *pen)
 
 static void begin_stroke(const struct pen *pen, enum style style)
 {
-    const attr_t look = theme_look(style);
-    wattrset(target, (int)(pen->selected ? theme_look(STYLE_SELECTED) | (look & A_BOLD) : look));
+    const bool draws_eye = style == STYLE_ACCENT || style == STYLE_HEADING;
+    const attr_t look = theme_look(faded && draws_eye ? STYLE_DIM : style);
+    wattrset(target,
+             (int)(pen->selected && !faded ? theme_look(STYLE_SELECTED) | (look & A_BOLD) : look));
     wmove(target, pen->y - getbegy(target), pen->x - getbegx(target));
 }
 

@@ -25,8 +25,8 @@ struct pen {
     bool selected; /* everything is drawn as part of the selection bar */
 };
 
-/* All pens draw in this window from now on. */
-void pen_use_window(WINDOW *window);
+/* All pens draw in this window from now on. Behind a dialog they leave out accents and bars. */
+void pen_use_window(WINDOW *window, bool in_background);
 
 /* A row outside the area gives a pen that draws nothing. */
 struct pen pen_at(struct area area, int row);
