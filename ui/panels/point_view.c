@@ -6,7 +6,7 @@
 #include "ui/commands/commands.h"
 #include "ui/widgets/chart.h"
 
-enum { NUMBER_WIDTH = 8, GAP = 2, LEAST_VALUE_ROOM = 18 };
+enum { NUMBER_WIDTH = 8, GAP = 2, LEAST_VALUE_ROOM = 18, ROOM_FOR_NAMES = 85, NAME_WIDTH = 26 };
 
 #define MARK_TIME (600 * MILLISECOND)
 #define AFTERGLOW (1500 * MILLISECOND)
@@ -200,6 +200,12 @@ void draw_point_row(struct ui *ui, struct pen pen, const struct point *point)
     pen_skip(&pen, GAP);
 
     pen.end--;
+    if (pen_room(&pen) >= ROOM_FOR_NAMES) {
+        struct pen name = pen;
+        name.x = pen.end -= NAME_WIDTH;
+        pen_skip(&name, GAP);
+        pen_put(&name, STYLE_DIM, point->spec->raw ? "" : point->spec->name);
+    }
     if (!sheet_is_watch(sheet) && ui_is_pinned(ui, point))
         pen_tail(&pen, STYLE_ACCENT, " ◆");
     if (*key_hint(point)) {

@@ -174,7 +174,10 @@ static void draw_link(const struct ui *ui, struct pen *pen, const struct link *l
     pen_tail(pen, marks[state].style, state == STATE_UNTRIED ? " " : marks[state].glyph);
     pen->end--;
     pen_put(pen, STYLE_DIM, unfolded || rows_under(link) == 0 ? "▾ " : "▸ ");
-    pen_put(pen, STYLE_STRONG, link->name);
+    pen_put(pen,
+            ui->tree.selected.link == link && !ui->tree.selected.device ? STYLE_HEADING
+                                                                        : STYLE_STRONG,
+            link->name);
     if (glyphs_width(link->driver->name) < pen_room(pen) &&
         !after_prefix(link->name, link->driver->name))
         pen_tail(pen, STYLE_DIM, link->driver->name);
@@ -226,7 +229,7 @@ void tree_draw(struct ui *ui, struct area area)
         const bool selected = i == tree->list.cursor;
         struct pen pen = pen_at(inside, i - tree->list.top);
         view_add_hotspot(ui, (struct hotspot){ pen_area(&pen), click_node, i });
-        if (selected && (focused || !node->device))
+        if (selected && focused)
             pen_select(&pen);
         pen.end--;
         if (node->device)
@@ -234,7 +237,7 @@ void tree_draw(struct ui *ui, struct area area)
         else if (node->link)
             draw_link(ui, &pen, node->link, i + 1 < tree->list.count && node[1].device);
         else
-            pen_put(&pen, STYLE_STRONG, "◆ Watch");
+            pen_put(&pen, selected ? STYLE_HEADING : STYLE_STRONG, "◆ Watch");
     }
     draw_scrollbar(inside, tree->list.top, tree->list.count);
 }

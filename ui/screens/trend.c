@@ -25,8 +25,9 @@ static void draw(struct view *view, struct ui *ui, struct area area)
     list_fit_scroll(&trend->scroll, count, shown);
     for (int i = 0; i < shown; i++) {
         struct point *point = trend->points.items[trend->scroll.top + i];
-        draw_chart(area_take_top(&charts, charts.height / (shown - i)), ui->history, point,
-                   spans[trend->span]);
+        struct area chart = area_take_top(&charts, charts.height / (shown - i));
+        chart.height -= i + 1 < shown && chart.height > 2 * LEAST_CHART_ROWS;
+        draw_chart(chart, ui->history, point, spans[trend->span]);
         ui_show(ui, point);
     }
     draw_scrollbar(inside, trend->scroll.top * inside.height / shown,

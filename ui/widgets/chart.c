@@ -49,17 +49,24 @@ void draw_sparkline(struct pen pen, const struct history *history, const struct 
     pen_put(&pen, STYLE_ACCENT, line);
 }
 
-/* With the decimals that the point is shown with. */
-static void format_level(char *buffer, size_t size, const struct point *point, double level,
-                         double range)
+/* Those that the point is shown with, but no more than the range makes meaningful. */
+static int decimals_of(const struct point *point, struct extent whole)
 {
     struct decimal scale = { 0 };
     point_scale(point, &scale);
-    int decimals = -scale.exponent;
-    if (type_is_real(point->spec->type))
-        decimals = range > 0 ? 2 - (int)floor(log10(range)) : 2;
-    format_into(buffer, size, fabs(level) < 1e12 ? "%.*f" : "%.*e", MAX(MIN(decimals, 6), 0),
-                level);
+    const double range = whole.high - whole.low;
+    const int meaningful = range > 0 ? 3 - (int)floor(log10(range)) : 3;
+    const int decimals =
+        type_is_real(point->spec->type) ? meaningful - 1 : MIN(-scale.exponent, meaningful);
+    return MAX(MIN(decimals, 5), 0);
+}
+
+static void format_level(char *buffer, size_t size, double level, int decimals)
+{
+    if (fabs(level) < 1e12)
+        format_into(buffer, size, "%.*f", decimals, level);
+    else
+        format_into(buffer, size, "%.1e", level);
 }
 
 static void draw_heading(struct pen pen, const struct point *point, struct extent whole)
@@ -68,8 +75,8 @@ static void draw_heading(struct pen pen, const struct point *point, struct exten
     if (whole.known) {
         char low[32];
         char high[32];
-        format_level(low, sizeof low, point, whole.low, whole.high - whole.low);
-        format_level(high, sizeof high, point, whole.high, whole.high - whole.low);
+        format_level(low, sizeof low, whole.low, decimals_of(point, whole));
+        format_level(high, sizeof high, whole.high, decimals_of(point, whole));
         text_addf(&text, " min %s  max %s", low, high);
         pen_tail(&pen, STYLE_DIM, text_str(&text));
         text_clear(&text);
@@ -83,32 +90,70 @@ static void draw_heading(struct pen pen, const struct point *point, struct exten
     text_free(&text);
 }
 
-static void draw_scale(struct area area, const struct point *point, struct extent whole)
-{
-    const double range = whole.high - whole.low;
-    char above[32] = "";
-    for (int row = 0; row < area.height; row++) {
-        const int below = area.height - 1 - row;
-        char level[32] = "";
-        if (whole.known &&
-            (range > 0 ? below == 0 || (row % 3 == 0 && below > 1) : row == area.height / 2))
-            format_level(level, sizeof level, point,
-                         whole.low + range * below / MAX(area.height - 1, 1), range);
-        if (strcmp(level, above) == 0)
-            level[0] = '\0';
-        else if (*level)
-            memcpy(above, level, sizeof above);
-        struct pen pen = pen_at(area, row);
-        pen_tail(&pen, STYLE_DIM, *level ? "┤" : "│");
-        pen_tail(&pen, STYLE_DIM, level);
-    }
-}
-
 static int dot_row(double level, struct extent whole, int dots)
 {
     if (whole.high <= whole.low)
         return dots / 2;
-    return (int)lround((whole.high - level) / (whole.high - whole.low) * (dots - 1));
+    const long row = lround((whole.high - level) / (whole.high - whole.low) * (dots - 1));
+    return (int)MAX(MIN(row, dots - 1), 0);
+}
+
+/* The smallest of 1, 2 or 5 times a power of ten that is at least `least`. */
+static double round_step(double least)
+{
+    const double power = pow(10, floor(log10(least)));
+    return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}
+
+static void draw_tick(struct area area, struct extent whole, double level, int decimals)
+{
+    char label[32];
+    format_level(label, sizeof label, level + 0.0, decimals);
+    struct pen pen = pen_at(area, dot_row(level, whole, area.height * DOTS_DOWN) / DOTS_DOWN);
+    pen_tail(&pen, STYLE_DIM, "┤");
+    pen_cell_right(&pen, STYLE_DIM, label, pen_room(&pen));
+}
+
+static void draw_scale(struct area area, const struct point *point, struct extent whole)
+{
+    for (int row = 0; row < area.height; row++) {
+        struct pen pen = pen_at(area, row);
+        pen_tail(&pen, STYLE_DIM, "│");
+    }
+    if (!whole.known)
+        return;
+    const int decimals = decimals_of(point, whole);
+    const double step =
+        round_step(fmax((whole.high - whole.low) * 2 / area.height, pow(10, -decimals)));
+    const double first = ceil(whole.low / step - 1e-4);
+    const int ticks = (int)fmin(floor(whole.high / step + 1e-4) - first + 1, area.height);
+    for (int i = 0; ticks > 1 && i < ticks; i++)
+        draw_tick(area, whole, (first + i) * step, decimals);
+    if (ticks <= 1) {
+        draw_tick(area, whole, whole.low, decimals);
+        draw_tick(area, whole, whole.high, decimals);
+    }
+}
+
+/* Spreads fewer periods over more columns, on straight lines from one to the next. */
+static void stretch(struct extent *columns, size_t periods, size_t count)
+{
+    if (periods == count)
+        return;
+    struct extent *read = memcpy(allocate(periods * sizeof *read), columns, periods * sizeof *read);
+    for (size_t x = 0; x < count; x++) {
+        const double place = (double)x * (double)(periods - 1) / (double)(count - 1);
+        const struct extent left = read[(size_t)place];
+        const struct extent right = read[MIN((size_t)place + 1, periods - 1)];
+        const double share = place - floor(place);
+        const double level =
+            ((left.low + left.high) * (1 - share) + (right.low + right.high) * share) / 2;
+        if (share * (double)(count - 1) < (double)(periods - 1))
+            columns[x] = left; /* the period's own column, which keeps its peaks */
+        else
+            columns[x] = (struct extent){ left.known && right.known, level, level };
+    }
+    free(read);
 }
 
 /* Sets the dots of braille cells. Neighbours are joined; a gap stays one. */
@@ -161,7 +206,10 @@ void draw_chart(struct area area, const struct history *history, const struct po
         return;
     const size_t count = (size_t)area.width * DOTS_ACROSS;
     struct extent *columns = allocate(count * sizeof *columns);
-    const struct extent whole = history_read(history, point, span / (usec)count, columns, count);
+    const size_t periods = MIN(count, (size_t)(span / SECOND));
+    const struct extent whole =
+        history_read(history, point, span / (usec)periods, columns, periods);
+    stretch(columns, periods, count);
     draw_heading(heading, point, whole);
     draw_scale(scale, point, whole);
     draw_curve(area, columns, whole);
