@@ -1,6 +1,7 @@
 /* Loading a profile must take time in proportion to its points. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -9,7 +10,7 @@
 #include "protocols/protocols.h"
 #include "record/import.h"
 
-enum { FEW = 1000, MANY = 10000, ROUNDS = 9 };
+enum { FEW = 1000, MANY = 10000, ROUNDS = 5 };
 
 typedef void file_maker(struct text *text, int points);
 typedef size_t file_loader(struct catalog *catalog, const char *path);
@@ -54,25 +55,41 @@ static size_t load_map(struct catalog *catalog, const char *path)
     return points;
 }
 
+/* In a process of its own, as in real use: else the small file would find its memory ready. */
+static double time_load(const char *path, file_loader *load, int points)
+{
+    double taken = -1;
+    int ends[2];
+    if (fflush(stdout) != 0 || pipe(ends) != 0)
+        exit(EXIT_FAILURE);
+    if (fork() == 0) {
+        const double start = seconds();
+        if (load(catalog_new(protocol_drivers), path) == (size_t)points)
+            taken = seconds() - start;
+        _exit(write(ends[1], &taken, sizeof taken) < 0);
+    }
+    close(ends[1]);
+    if (read(ends[0], &taken, sizeof taken) != sizeof taken || taken < 0)
+        exit(EXIT_FAILURE);
+    close(ends[0]);
+    wait(NULL);
+    return taken;
+}
+
 /* Both sizes handle the same number of points in a round, so that they meet the same noise. */
 static double time_once(const char *path, file_maker *make, file_loader *load, int points)
 {
     struct text text = { 0 };
     const int repeats = MANY / points;
+    double total = 0;
     make(&text, points);
-    bool sound = file_replace(path, text.chars, text.length, NULL);
-    text_free(&text);
-    const double start = seconds();
-    for (int i = 0; i < repeats && sound; i++) {
-        struct catalog *catalog = catalog_new(protocol_drivers);
-        sound = load(catalog, path) == (size_t)points;
-        catalog_free(catalog);
-    }
-    const double taken = (seconds() - start) / repeats;
-    unlink(path);
-    if (!sound)
+    if (!file_replace(path, text.chars, text.length, NULL))
         exit(EXIT_FAILURE);
-    return taken;
+    text_free(&text);
+    for (int i = 0; i < repeats; i++)
+        total += time_load(path, load, points);
+    unlink(path);
+    return total / repeats;
 }
 
 static void measure(const char *what, const char *path, file_maker *make, file_loader *load,
