@@ -20,6 +20,8 @@ static void print_difference(struct cli *cli, const struct difference *differenc
     visit_member(&line, "point", difference->name);
     visit_member(&line, "old", difference->before);
     visit_member(&line, "new", difference->after);
+    if (difference->problem)
+        visit_member(&line, "message", difference->problem);
     visit_say_json(cli, &line);
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/convert.h"
 #include "model/words.h"
 
 static void add(struct diff *diff, struct difference difference)
@@ -22,6 +23,17 @@ static const char *shown(const struct saved_point *point)
     return !point ? "not listed" : point->value ? point->value : point->unread;
 }
 
+/* Only a device can tell that an edited value is none of its own. */
+static const char *problem_of(struct diff *diff, const struct saved_point *saved,
+                              const struct point *live)
+{
+    struct value value = { 0 };
+    struct error error;
+    const bool sound = !live || value_parse(live, saved->value, &value, &error);
+    value_free(&value);
+    return sound ? NULL : arena_format(&diff->arena, "line %d: %s", saved->line, error.text);
+}
+
 /* Either point may be NULL. */
 static void compare_points(struct diff *diff, const struct saved_device *device,
                            const struct saved_point *before, const struct saved_point *after)
@@ -30,15 +42,18 @@ static void compare_points(struct diff *diff, const struct saved_device *device,
     const int values = (before && before->value) + (after && after->value);
     if (values == 0 || !is_compared(point->value ? point : before))
         return;
-    enum difference_kind kind = DIFFERENCE_UNREAD;
+    struct difference difference = { DIFFERENCE_UNREAD, device,        point->name,
+                                     point->label,      shown(before), shown(after) };
     if (before && after && values == 2) {
-        kind = point->role == ROLE_IDENTITY ? DIFFERENCE_IDENTITY : DIFFERENCE_SETTING;
-        diff->compared += kind == DIFFERENCE_SETTING;
+        diff->compared += point->role != ROLE_IDENTITY;
         if (saved_values_agree(before, after))
             return;
+        difference.problem = problem_of(diff, before, after->live);
+        if (!difference.problem)
+            difference.kind =
+                point->role == ROLE_IDENTITY ? DIFFERENCE_IDENTITY : DIFFERENCE_SETTING;
     }
-    add(diff, (struct difference){ kind, device, point->name, point->label, shown(before),
-                                   shown(after) });
+    add(diff, difference);
 }
 
 /* A device's firmware is often one of its points too, and is then told once. */
@@ -125,8 +140,10 @@ struct diff *diff_new(const struct snapshot *before, const struct snapshot *afte
 
 void diff_free(struct diff *diff)
 {
-    if (diff)
-        free(diff->items);
+    if (!diff)
+        return;
+    free(diff->items);
+    arena_free(&diff->arena);
     free(diff);
 }
 
@@ -148,6 +165,8 @@ void text_add_difference(struct text *text, const struct difference *difference)
         text_add_label_and_name(text, difference->label, difference->name);
         text_addf(text, ": %s \u2192 %s%s", difference->before, difference->after,
                   difference->kind == DIFFERENCE_UNREAD ? " (cannot be compared)" : "");
+        if (difference->problem)
+            text_addf(text, "; %s", difference->problem);
     }
 }
 

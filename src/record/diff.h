@@ -9,7 +9,7 @@ enum difference_kind {
     DIFFERENCE_ADDED,    /* the device is only in the second */
     DIFFERENCE_IDENTITY, /* model, firmware, serial number */
     DIFFERENCE_SETTING,  /* also of the line */
-    DIFFERENCE_UNREAD,   /* one side has no value, so nothing can be said */
+    DIFFERENCE_UNREAD,   /* one side has no sound value, so nothing can be said */
 };
 
 struct difference {
@@ -17,6 +17,7 @@ struct difference {
     const struct saved_device *device; /* of the second snapshot, where that has it */
     const char *name, *label;          /* NULL when it is about the whole device */
     const char *before, *after;        /* with units, or why there is no value */
+    const char *problem;               /* why the saved value cannot be understood, or NULL */
 };
 
 /* It points into both snapshots, which must outlive it. */
@@ -24,6 +25,7 @@ struct diff {
     struct difference *items;
     size_t count;
     size_t compared; /* settings that both sides have */
+    struct arena arena;
 };
 
 struct diff *diff_new(const struct snapshot *before, const struct snapshot *after);

@@ -100,6 +100,8 @@ static bool take_intent(struct reader *reader, const cJSON *line)
         .connection = keep(logbook, line, "connection"),
         .profile = keep(logbook, line, "profile"),
     };
+    change->device = keep_or(logbook, line, "device",
+                             arena_format(&logbook->arena, "%s/%d", change->link, address));
     change->label = keep_or(logbook, line, "label", change->name);
     return true;
 }

@@ -13,7 +13,7 @@ struct logged_change {
     int address_after; /* another, if the change moved the device */
     enum change_kind kind;
     bool undone;
-    const char *id, *link, *protocol, *port, *model, *name, *label;
+    const char *id, *device, *link, *protocol, *port, *model, *name, *label;
     const char *outcome; /* "unknown" when the journal has only the intent */
     const char *arguments, *old, *wanted, *now, *unit, *message;
     const char *origin, *undoes, *connection, *profile;

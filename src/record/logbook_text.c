@@ -6,7 +6,7 @@
 
 void text_add_logged_device(struct text *text, const struct logged_change *change)
 {
-    text_addf(text, "%s/%d", change->link, change->address);
+    text_add(text, change->device);
 }
 
 void text_add_logged_value(struct text *text, const struct logged_change *change, const char *value)
