@@ -95,15 +95,11 @@ bool matrixsens_review(struct change *change, struct error *error)
 {
     for (size_t i = 0; i < change->write_count; i++) {
         const struct point_spec *spec = change->writes[i].point->spec;
-        if (spec->location.space != PLACE_REGISTER)
-            continue;
-        if (spec_bits(spec) < 8)
+        if (spec->location.space == PLACE_REGISTER && spec_bits(spec) < 8)
             return fail(error,
                         "%s is part of a register that cannot be read, so its other bits would be "
                         "lost; take 'field' out of the profile and write the whole register",
                         spec->name);
-        if (change->device->group && !spec->reaches_all)
-            change_warn(change, "This reaches all boards");
     }
     return true;
 }

@@ -81,6 +81,7 @@ static void furnish_group(struct device *group)
     struct point_spec spec = spec_default("boards");
     spec.label = "Boards";
     spec.kind = KIND_TABLE;
+    spec.interval = SECOND / 2; /* it mostly copies, so the wire does not pace it */
     spec.location.space = PLACE_BOARDS;
     device_add_point(group, &spec);
 }
@@ -94,6 +95,8 @@ static void fit_to_protocol(struct point *point)
     spec->readable = spec->readable && is_reading;
     spec->writable = spec->writable && !is_reading;
     spec->reaches_all = spec->reaches_all || place == PLACE_POWER;
+    if (is_reading)
+        spec->decimals = place == PLACE_VOLTAGE ? 5 : 2;
     if (place == PLACE_REGISTER && type_bits(spec->type) > 8)
         spec->type = type_is_signed(spec->type) ? TYPE_I8 : TYPE_U8;
 }

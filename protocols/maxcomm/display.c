@@ -112,7 +112,7 @@ static uint64_t contribution(const struct point *point, size_t which)
 
 static void add_device(struct showing *showing, const struct device *device)
 {
-    for (size_t i = 0; i < VALUE_COUNT && !device->group && !device->gone; i++) {
+    for (size_t i = 0; i < VALUE_COUNT && !maxcomm_is_display(device) && !device->gone; i++) {
         const struct point *point = maxcomm_key_point(device, keys[i]);
         struct value *sum = &showing->values[i];
         if (!point || !point->value.present)
@@ -137,7 +137,7 @@ static struct device *next_source(const struct job *job)
 {
     for (size_t i = 0; i < job->link->device_count; i++) {
         struct device *device = job->link->devices[i];
-        if (device->address > job->address && !device->group && !device->gone &&
+        if (device->address > job->address && !maxcomm_is_display(device) && !device->gone &&
             device->presence != PRESENCE_SILENT)
             return device;
     }

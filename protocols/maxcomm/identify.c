@@ -10,7 +10,6 @@ void maxcomm_adopt(struct device *device)
             catalog_profile(device->link->site->catalog, DISPLAY_PROFILE, NULL);
         if (profile)
             device_use_profile(device, profile);
-        device->group = true; /* it never answers, and must not be called silent */
         device->identified = true;
     } else if (device->link->passive) {
         for (size_t i = 0; i < device->points.count; i++)

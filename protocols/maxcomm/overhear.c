@@ -19,7 +19,7 @@ static void choose_profile(struct device *device, const char *data)
     static const char *const ids[] = { INVERTER_PROFILE, METEO_PROFILE, COUNT_PROFILE };
     struct catalog *catalog = device->link->site->catalog;
     struct maxcomm_field field;
-    if (maxcomm_find_field(data, "TYP").answer == ANSWER_VALUE && !device->group)
+    if (maxcomm_find_field(data, "TYP").answer == ANSWER_VALUE && !maxcomm_is_display(device))
         maxcomm_take_identity(device, data, NULL);
     if (device->identified || device->profile_chosen || device->model)
         return;

@@ -76,7 +76,9 @@ static bool hides_a_packet(const struct input *input, struct heard heard)
 struct heard maxcomm_receive(struct link *link, struct exchange *pending, const struct input *input)
 {
     struct maxcomm_packet packet;
-    struct heard heard = maxcomm_decode(input, &packet, NULL);
+    struct input patient = *input; /* a reply may pause anywhere until its time is up */
+    patient.settled = input->settled && !pending;
+    struct heard heard = maxcomm_decode(&patient, &packet, NULL);
     if (pending && hides_a_packet(input, heard))
         pending->reply_length = 0;
     if (heard.verdict != HEARD_REPLY)
@@ -119,7 +121,7 @@ static bool all_others_are_silent(const struct job *job)
 {
     for (size_t i = 0; i < job->link->device_count; i++) {
         const struct device *other = job->link->devices[i];
-        if (other != job->device && !other->group && !other->gone &&
+        if (other != job->device && !maxcomm_is_display(other) && !other->gone &&
             other->presence != PRESENCE_SILENT)
             return false;
     }
