@@ -180,5 +180,7 @@ ssize_t serial_write(struct serial *serial, const uint8_t *bytes, size_t count)
 
 bool serial_has_output(struct serial *serial)
 {
-    return sp_output_waiting(serial->handle) > 0 || system_is_shifting(serial->fd);
+    /* A USB driver only repeats the adapter's last report, which may be old or never have come. */
+    const bool built_in = sp_get_port_transport(serial->handle) == SP_TRANSPORT_NATIVE;
+    return sp_output_waiting(serial->handle) > 0 || (built_in && system_is_shifting(serial->fd));
 }
