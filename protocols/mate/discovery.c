@@ -169,6 +169,7 @@ static void scan_next_port(struct job *job)
         job_succeed(job);
         return;
     }
+    mate_link(job->link)->scanning_until = link_now(job->link) + SECOND;
     job_progress(job, (size_t)job->address, MATE_LAST_PORT + 1, "Scanning port %d", job->address);
     job_call(job, mate_discover_port, scan_next_port)->address = job->address;
 }

@@ -44,7 +44,7 @@ static void await_bridge(struct job *job)
     .identify = mate_identify, .needs_identity = true, .read = mate_read, .write = mate_write,     \
     .step = mate_step, .actions = mate_actions, .prepare = mate_prepare, .review = mate_review,    \
     .overhear = mate_overhear, .explain_silence = mate_explain_silence,                            \
-    .simulator = &mate_simulator
+    .explain_garbage = mate_explain_garbage, .simulator = &mate_simulator
 
 const struct driver mate_driver = {
     MATE_COMMON,

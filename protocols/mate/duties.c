@@ -23,9 +23,9 @@ const char *mate_advice(const struct device *device)
     if (has_duties(device->link))
         return "busdeck sets the clocks and shares the battery temperature. A MATE's generator "
                "start, grid-use schedules and float coordination are stopped.";
-    return "With no MATE, the site is missing its clock (the daily counters reset by it), the "
-           "shared battery temperature (charge compensation), generator start, grid-use schedules "
-           "and float coordination. The link option duties=on restores the first two.";
+    return "Without the link option duties=on, the site is missing its clock (for the daily "
+           "counters) and battery temperature (for charge compensation). Generator start, "
+           "grid-use schedules and float coordination need the MATE.";
 }
 
 static bool has_clock(const struct device *device)
@@ -41,12 +41,6 @@ static bool check_own_clock(struct change *change, struct error *error)
            fail(error, "this computer believes it is %d; set its clock first", year);
 }
 
-static void sent(struct job *job)
-{
-    if (!mate_failed(job))
-        job_finish(job, OUTCOME_ACCEPTED, "%s", "");
-}
-
 static void send_clock_word(struct job *job, unsigned address, job_step *then)
 {
     const struct tm now = local_time(link_wall(job->link));
@@ -56,20 +50,21 @@ static void send_clock_word(struct job *job, unsigned address, job_step *then)
 
 static void send_time(struct job *job)
 {
-    send_clock_word(job, MATE_REG_TIME, sent);
+    send_clock_word(job, MATE_REG_TIME, mate_acknowledged);
 }
 
 static void send_date_after_time(struct job *job)
 {
     if (!mate_failed(job))
-        send_clock_word(job, MATE_REG_DATE, sent);
+        send_clock_word(job, MATE_REG_DATE, mate_acknowledged);
 }
 
 /* A MATE tells the date to the DC alone. */
 static void sync_clock(struct job *job)
 {
     send_clock_word(job, MATE_REG_TIME,
-                    mate_device(job->device)->type == MATE_DC ? send_date_after_time : sent);
+                    mate_device(job->device)->type == MATE_DC ? send_date_after_time
+                                                              : mate_acknowledged);
 }
 
 static struct device *answering(const struct link *link, int port)
@@ -90,7 +85,7 @@ static int sensor_port(const struct link *link)
 static void sensor_read(struct job *job)
 {
     if (!mate_failed(job))
-        mate_tell(job, MATE_WRITE, MATE_REG_SHARED_SENSOR, mate_reply_word(job), sent);
+        mate_tell(job, MATE_WRITE, MATE_REG_SHARED_SENSOR, mate_reply_word(job), mate_acknowledged);
 }
 
 /* The count is read for each device anew, so an old one is never passed on. */

@@ -4,6 +4,7 @@
 #include "protocols/mate/framing.h"
 
 const char mate_reset_refusal[] = "it is part of the factory reset";
+const char mate_other_device[] = "another kind of device is on this port now; look at it first";
 
 struct exchange *mate_ask(struct job *job, struct mate_request request, job_step *then)
 {
@@ -63,22 +64,49 @@ bool mate_failed(struct job *job)
     return true;
 }
 
-void mate_explain_silence(const struct link *link, struct text *hint)
+void mate_acknowledged(struct job *job)
+{
+    if (!mate_failed(job))
+        job_finish(job, OUTCOME_ACCEPTED, "%s", "");
+}
+
+bool mate_type_holds(struct job *job)
+{
+    if (mate_failed(job))
+        return false;
+    if ((mate_reply_word(job) & 0xFF) == mate_device(job->device)->type)
+        return true;
+    device_restarted(job->device);
+    job_finish(job, OUTCOME_INVALID, "%s", mate_other_device);
+    return false;
+}
+
+void mate_explain_garbage(const struct link *link, struct text *sentence)
 {
     const struct mate_link *state = mate_link(link);
-    if (state->held_low)
-        text_add(hint, "Only zeros arrive, so the receive line is held low: check the adapter's "
-                       "supply and its optocoupler on pin 6.");
-    else if (state->garbage[0])
-        text_addf(hint, "What arrives is garbled (%s): suspect the isolating adapter.",
-                  state->garbage);
-    else if (mate_is_bridged(link->driver))
-        text_add(hint, "Check that the bridge runs at this speed (some boards want baud=9600), "
+    if (state->held_low) {
+        text_add(sentence, "Only zeros arrive, so the receive line is held low: check the "
+                           "adapter's supply, and its optocoupler on pin 6.");
+        return;
+    }
+    text_add(sentence, "What arrives is garbled");
+    if (state->garbage[0])
+        text_addf(sentence, " (%s)", state->garbage);
+    text_add(sentence, ": suspect the isolating adapter, whose optocouplers must switch cleanly at "
+                       "half the battery voltage.");
+}
+
+void mate_explain_silence(const struct link *link, struct text *hint)
+{
+    if (link->device_count > 0 && !link_device(link, 0))
+        text_add(hint, "that port of the hub may be empty, as `busdeck scan` would show; else ");
+    if (mate_is_bridged(link->driver))
+        text_add(hint, "check that the bridge runs at this speed (some boards want baud=9600), "
                        "and that the cable is in its device socket.");
     else
-        text_add(hint, "Check the adapter's optocouplers, then try ninth=even-odd or a longer "
+        text_add(hint, "check the adapter's optocouplers, then try ninth=even-odd or a longer "
                        "ninth_pause.");
-    if (!state->garbage[0] && mate_type_at(link, 0) != MATE_HUB)
+    if (mate_type_at(link, 0) != MATE_HUB)
         text_add(hint,
                  " A FLEXnet DC with no hub has no ground on its RJ45: use battery negative.");
 }

@@ -74,7 +74,6 @@ static struct heard heard(enum verdict verdict, size_t length)
 static struct heard take_reply(struct link *link, struct exchange *pending, const uint8_t *body,
                                size_t count, size_t consumed)
 {
-    mate_link(link)->garbage[0] = '\0';
     mate_link(link)->held_low = false;
     memcpy(pending->reply, body, count);
     pending->reply_length = count;

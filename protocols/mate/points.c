@@ -105,8 +105,10 @@ void mate_describe(const struct point *point, struct text *place)
 {
     const struct point_spec *spec = point->spec;
     const unsigned address = spec->location.address;
+    const bool computed = mate_is_aux_switch(spec) || spec_has_trait(spec, "celsius");
     if (mate_register_of(spec) >= 0)
-        text_addf(place, "register 0x%04X", (unsigned)mate_register_of(spec));
+        text_addf(place, "%sregister 0x%04X", computed ? "from " : "",
+                  (unsigned)mate_register_of(spec));
     else if (spec->location.space == SPACE_STATUS && mate_device(point->device)->type == MATE_DC)
         text_addf(place, "status page 0x%02X byte %u",
                   MATE_DC_FIRST_PAGE + address / MATE_PAGE_SIZE, address % MATE_PAGE_SIZE);

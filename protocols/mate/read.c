@@ -10,6 +10,7 @@ enum { MOST_UNNAMED = 32 };
 enum { LEARNED_IGNORED = 1 };
 
 struct reading {
+    int type;
     struct mate_record record;
     size_t page;
     struct point *point;
@@ -84,18 +85,11 @@ static bool ask_next_page(struct job *job, struct reading *reading)
     return true;
 }
 
-/* False when the job has ended: the device is silent, or another has taken its place. */
 static bool is_still_there(struct job *job)
 {
-    if (mate_failed(job))
-        return false;
-    if ((mate_reply_word(job) & 0xFF) != mate_device(job->device)->type) {
-        device_restarted(job->device);
-        job_finish(job, OUTCOME_INVALID, "another kind of device is on this port now");
-        return false;
-    }
-    ((struct reading *)job->state)->heard = true;
-    return true;
+    struct reading *reading = job->state;
+    reading->heard = mate_type_holds(job);
+    return reading->heard;
 }
 
 static void presence_checked(struct job *job)
@@ -152,6 +146,8 @@ static void read_port(struct job *job, const struct reading *reading)
         mate_read_register(job, MATE_REG_TYPE, hub_asked);
     } else if (mate_link(job->link)->probed[port] || mate_type_at(job->link, port)) {
         port_discovered(job);
+    } else if (link_now(job->link) < mate_link(job->link)->scanning_until) {
+        job_wait(job, SECOND / 10, read_next); /* the scan will get there */
     } else {
         job_call(job, mate_discover_port, port_discovered)->address = port;
     }
@@ -168,6 +164,10 @@ static void log_read(struct job *job)
 static void read_next(struct job *job)
 {
     struct reading *reading = job->state;
+    if (reading->type != mate_device(job->device)->type) {
+        job_finish(job, OUTCOME_INVALID, "%s", mate_other_device); /* another job found that */
+        return;
+    }
     if (ask_next_page(job, reading))
         return;
     struct point *point = reading->point = job_next_unread(job);
@@ -191,7 +191,8 @@ static void start_reading(struct job *job)
         unnamed += is_unnamed(job->points.items[i]);
     for (size_t i = 0; i < job->points.count; i++)
         settle_unreadable(job->points.items[i], unnamed > MOST_UNNAMED);
-    job_state(job, sizeof(struct reading));
+    struct reading *reading = job_state(job, sizeof *reading);
+    reading->type = mate_device(job->device)->type;
     read_next(job);
 }
 

@@ -101,17 +101,12 @@ static void status_read(struct job *job)
 static void type_checked(struct job *job)
 {
     const int type = mate_device(job->device)->type;
-    if (mate_failed(job))
+    if (!mate_type_holds(job))
         return;
-    if ((mate_reply_word(job) & 0xFF) != type) {
-        device_restarted(job->device);
-        job_finish(job, OUTCOME_INVALID,
-                   "another kind of device is on this port now; look at it, then try again");
-    } else if (needs_battery_voltage(job->change) && mate_page_count(type) > 0) {
+    if (needs_battery_voltage(job->change) && mate_page_count(type) > 0)
         mate_ask(job, mate_status_request(job->device->address, type, 0), status_read);
-    } else {
+    else
         prepare_by_type(job);
-    }
 }
 
 /* Cables get moved, and one address means different things on different types. */

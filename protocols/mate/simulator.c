@@ -141,7 +141,7 @@ static void write_word(struct sim_bus *bus, const struct sim_unit *host,
         return;
     }
     if (unit->type == MATE_DC && (address == DC_CLEAR_MAX || address == DC_CLEAR_MIN)) {
-        struct mate_record record;
+        struct mate_record record = { 0 };
         mate_sim_status(bus, host, record.bytes);
         word = (uint16_t)mate_battery_tenths(&record, MATE_DC);
         store(bus, host, address == DC_CLEAR_MAX ? 0x5A : 0x58, word);
@@ -247,6 +247,15 @@ static size_t hear(struct sim_bus *bus, const struct sim_input *input)
     return LENGTH;
 }
 
+/* Settings outlast a power cut; a temperature that was only passed on does not. */
+static void restart(struct sim_bus *bus, struct sim_unit *host)
+{
+    (void)bus;
+    struct mate_unit *unit = host->state;
+    if (unit->type != MATE_MX)
+        unit->sensor = 0;
+}
+
 const struct simulator mate_simulator = {
     .units = "0=hub,1=mx,2=fx,3=dc",
     .kinds = "hub, fx, mx, dc",
@@ -255,4 +264,5 @@ const struct simulator mate_simulator = {
     .unit_state_size = sizeof(struct mate_unit),
     .create = create,
     .hear = hear,
+    .restart = restart,
 };

@@ -8,11 +8,11 @@
 struct mate_link {
     bool steps_turned;   /* a step went the wrong way, so 00 and 01 have changed places */
     usec probe_ended_at; /* when a port was last given up as empty */
+    usec scanning_until; /* renewed at each port, so a cancelled scan need not clear it */
     bool probed[MATE_LAST_PORT + 1];
 
-    /* The latest input that was no reply; a sound one clears it. */
-    char garbage[96];
-    bool held_low;
+    char garbage[96]; /* the latest input that was no frame */
+    bool held_low;    /* it was all zeros, and no reply has come since */
 
     /* Overhearing. */
     struct mate_request overheard;

@@ -57,12 +57,6 @@ static uint64_t enabled_value(const struct point_spec *spec)
     return spec_has_trait(spec, "zero-enables") ? 0 : 1;
 }
 
-static void written(struct job *job)
-{
-    if (!mate_failed(job))
-        job_finish(job, OUTCOME_ACCEPTED, "%s", "");
-}
-
 void mate_write(struct job *job)
 {
     const struct write *write = job->writes[0];
@@ -72,9 +66,10 @@ void mate_write(struct job *job)
     if (!mate_word_for(write, &word, &job->message))
         job_finish(job, OUTCOME_INVALID, "%s", job->message.text);
     else if (mate_is_two_state(spec))
-        mate_tell(job, word == enabled_value(spec) ? MATE_DOWN : MATE_UP, address, 0, written);
+        mate_tell(job, word == enabled_value(spec) ? MATE_DOWN : MATE_UP, address, 0,
+                  mate_acknowledged);
     else
-        mate_tell(job, MATE_WRITE, address, word, written);
+        mate_tell(job, MATE_WRITE, address, word, mate_acknowledged);
 }
 
 static void send_step(struct job *job, int command, job_step *then)

@@ -331,6 +331,35 @@ START_TEST(the_clock_is_set_by_hand_in_local_time)
 }
 END_TEST
 
+START_TEST(the_duties_follow_the_real_master)
+{
+    rig = rig_new("mate:sim:frozen,duties=on,devices=1-3");
+    ck_assert_str_eq(rig_read(rig, 3, "battery_temp"), "not available");
+    rig_poll(rig);
+    rig_run(rig, 2 * MINUTE);
+    ck_assert_uint_eq(rig_count_sent(rig, "01 03 40 04"), 4);
+    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 04"), 4);
+    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 05"), 2);
+    ck_assert_uint_eq(rig_count_sent(rig, "02 03 40 01 00 9a 00 e0"), 2);
+    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 01 00 9a"), 2);
+    ck_assert_uint_eq(sim()->changes, 14);
+    ck_assert_str_eq(rig_read(rig, 3, "battery_temp"), "15 °C");
+
+    /* With the MX away there is no fresh temperature, and a locked guard stops the rest. */
+    sim()->units[1]->absent = true;
+    text_clear(&rig->sent);
+    rig_run(rig, MINUTE);
+    ck_assert_uint_eq(rig_count_sent(rig, "03 40 01"), 0);
+    rig->bus->guard->locked = true;
+    const uint64_t before = sim()->changes;
+    rig_run(rig, MINUTE);
+    ck_assert_uint_eq(sim()->changes, before);
+    sim_host_power(sim_host_of(rig->link), sim()->units[3], false);
+    sim_host_power(sim_host_of(rig->link), sim()->units[3], true);
+    ck_assert_str_eq(rig_read(rig, 3, "battery_temp"), "not available");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, NULL, tear_down);
@@ -347,4 +376,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_aux_of_an_mx_finds_its_way_back, 0, 2);
     tcase_add_test(tests, a_step_only_setting_is_walked_back_to_a_saved_value);
     tcase_add_test(tests, the_clock_is_set_by_hand_in_local_time);
+    tcase_add_test(tests, the_duties_follow_the_real_master);
 }

@@ -1,6 +1,7 @@
-/* Discovery, reading and the master's duties, against the simulator and scripted devices. */
+/* Discovery and reading, against the simulator and scripted devices. */
 #include <string.h>
 
+#include "bus/diagnose.h"
 #include "protocols/mate/codec.h"
 #include "tests/support/rig.h"
 
@@ -38,7 +39,10 @@ static const char *hint(void)
 {
     static char copy[512];
     struct text text = { 0 };
-    rig->link->driver->explain_silence(rig->link, &text);
+    if (diagnose(rig->link, NULL) == DIAGNOSIS_GARBAGE)
+        rig->link->driver->explain_garbage(rig->link, &text);
+    else
+        text_add_diagnosis(&text, rig->link, NULL);
     format_into(copy, sizeof copy, "%s", text_str(&text));
     text_free(&text);
     return copy;
@@ -74,6 +78,7 @@ END_TEST
 START_TEST(a_scan_lists_devices_as_they_answer_and_is_quick)
 {
     rig = rig_new("mate:sim:");
+    rig_poll(rig);
     bus_scan(rig->link, NULL, false, NULL, NULL);
     rig_run(rig, 250 * MILLISECOND);
     ck_assert_contains(scanned(), "1 MX charger");
@@ -81,6 +86,7 @@ START_TEST(a_scan_lists_devices_as_they_answer_and_is_quick)
     rig_run(rig, 2750 * MILLISECOND);
     ck_assert_ptr_null(bus_long_job(rig->bus, 0));
     ck_assert_str_eq(scanned(), USUAL_SITE);
+    ck_assert_uint_eq(rig_count_sent(rig, "07 02 00 00 00 00 00 09"), 2);
 }
 END_TEST
 
@@ -287,7 +293,9 @@ static const struct {
     { "mate:script:", "02 00 60 f0", "(02 00 60 f0): suspect the isolating adapter", true },
     { "mate:script:", "00 00 00 00 00 00 00 00 00 00 00 00", "held low" },
     { "mate-pjon:script:", "", "baud=9600" },
-    { "mate-pjon:script:", "95 00 02 07 a5 02 02 6b ea", "suspect", true },
+    { "mate-pjon:script:", "95 00 02 07 28 02 02 e8 ea", "baud=9600" },
+    { "mate-pjon:script:", "95 00 02 07 28 02 06 ae ea",
+      "the bridge reports a reply with a bad sum", true },
 };
 
 START_TEST(silence_is_told_from_garbage)
@@ -320,32 +328,6 @@ START_TEST(the_bridge_gets_time_to_start)
     ck_assert_str_eq(text_str(&rig->sent), "");
     rig_run(rig, SECOND);
     ck_assert_int_eq(rig_point(rig, 1, "pv_voltage")->quality, QUALITY_GOOD);
-}
-END_TEST
-
-START_TEST(the_duties_follow_the_real_master)
-{
-    rig = rig_new("mate:sim:frozen,duties=on,devices=1-3");
-    ck_assert_str_eq(rig_read(rig, 3, "battery_temp"), "not available");
-    rig_poll(rig);
-    rig_run(rig, 2 * MINUTE);
-    ck_assert_uint_eq(rig_count_sent(rig, "01 03 40 04"), 4);
-    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 04"), 4);
-    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 05"), 2);
-    ck_assert_uint_eq(rig_count_sent(rig, "02 03 40 01 00 9a 00 e0"), 2);
-    ck_assert_uint_eq(rig_count_sent(rig, "03 03 40 01 00 9a"), 2);
-    ck_assert_uint_eq(sim()->changes, 14);
-    ck_assert_str_eq(rig_read(rig, 3, "battery_temp"), "15 °C");
-
-    /* With the MX away there is no fresh temperature, and a locked guard stops the rest. */
-    sim()->units[1]->absent = true;
-    text_clear(&rig->sent);
-    rig_run(rig, MINUTE);
-    ck_assert_uint_eq(rig_count_sent(rig, "03 40 01"), 0);
-    rig->bus->guard->locked = true;
-    const uint64_t changes = sim()->changes;
-    rig_run(rig, MINUTE);
-    ck_assert_uint_eq(sim()->changes, changes);
 }
 END_TEST
 
@@ -419,7 +401,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, silence_is_told_from_garbage, 0, COUNT_OF(faults));
     tcase_add_test(tests, an_unknown_type_stays_usable_by_register);
     tcase_add_test(tests, the_bridge_gets_time_to_start);
-    tcase_add_test(tests, the_duties_follow_the_real_master);
     tcase_add_loop_test(tests, the_simulated_site_moves_unless_frozen, 0, 2);
     tcase_add_loop_test(tests, a_faulty_line_shows_no_false_value, 0, 2);
 }
