@@ -325,7 +325,8 @@ bool field_parse(const char *typed, unsigned type_bits, uint8_t *low, uint8_t *b
     const size_t length = strcspn(typed, "-:.~");
     const char *second = typed[length] ? typed + length + strspn(typed + length, "-:.~ ") : typed;
     format_into(first, sizeof first, "%.*s", (int)length, typed);
-    if (!parse_unsigned(trim(first), &ends[0]) || !parse_unsigned(second, &ends[1]))
+    const bool fraction = typed[length] == '.' && typed[length + 1] != '.';
+    if (fraction || !parse_unsigned(trim(first), &ends[0]) || !parse_unsigned(second, &ends[1]))
         return fail(error, "field cannot be '%.80s': give a bit, or bits as in 4-7", typed);
     if (MAX(ends[0], ends[1]) >= type_bits)
         return fail(error, "the field %s lies outside the type, whose bits are 0 to %u", typed,

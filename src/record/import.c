@@ -42,6 +42,13 @@ bool map_ask(struct map *map, enum import_choice choice, struct error *error, co
     return false;
 }
 
+/* Roughly: the alphabets, kana, Chinese characters and Hangul, but no symbols. */
+static bool is_foreign_letter(uint32_t code)
+{
+    return (code >= 0xC0 && code < 0x2000) || (code >= 0x3040 && code < 0x3100) ||
+           (code >= 0x3400 && code < 0xD800);
+}
+
 /* A name that is already fit to type stays; "Battery voltage" becomes battery_voltage. */
 static void make_name(const char *wording, char name[LONGEST_NAME])
 {
@@ -53,7 +60,7 @@ static void make_name(const char *wording, char name[LONGEST_NAME])
         uint32_t code;
         const size_t length = utf8_decode(c, &code);
         const bool is_letter = code < 0x80 ? strchr(plain, *c) && !strchr("_.-", *c)
-                                           : length > 0 && code >= 0xC0 && code >> 12 != 2;
+                                           : length > 0 && is_foreign_letter(code);
         if (is_letter && parted)
             text_separate(&made, "_");
         if (is_letter)

@@ -267,7 +267,10 @@ bool map_read_place(struct map *map, const struct map_row *row, struct map_place
     if (!*cell)
         return fail(error, "it has no address");
     if (!parse_printed(cell, map->hex, &printed))
-        return fail(error, "'%.60s' is not an address; write it like 16, 0x10 or 16-19", cell);
+        return fail(error,
+                    "'%.60s' is not an address; write it like 16, 0x10 or 16-19, with no thousands "
+                    "separators",
+                    cell);
     if (!stated_table(map, row, &stated, error) ||
         !apply_numbering(map, cell, &printed, stated >= 0 ? stated : map->usual_table, &address,
                          error))

@@ -224,6 +224,53 @@ static void read_table(struct map *map)
     }
 }
 
+/* The length without a fraction of zeros, or 0 if the cell is no such number. */
+static size_t whole_part(const char *cell)
+{
+    const size_t length = strspn(cell, "0123456789");
+    const bool pointed = cell[length] == '.' || cell[length] == ',';
+    const char *fraction = cell + length + pointed;
+    return pointed && word_index("0, 00", fraction) >= 0 ? length : 0;
+}
+
+/* Some programs save 16 as 16.0, which is bit 0 only in a map that has addresses such as 16.1. */
+static void drop_zero_fractions(struct map *map)
+{
+    static const enum map_column columns[] = { COLUMN_ADDRESS, COLUMN_TABLE, COLUMN_LENGTH,
+                                               COLUMN_BITS };
+    bool names_bits = false;
+    for (size_t i = 0; i < map->row_count; i++) {
+        const char *address = map->rows[i].cells[COLUMN_ADDRESS];
+        const char *point = strrchr(address, '.');
+        names_bits |= point && is_digits(point + 1) && strlen(point) <= 3 && !whole_part(address);
+    }
+    for (size_t i = 0; i < map->row_count; i++) {
+        const bool is_bit = word_index("bit, bool, boolean", map->rows[i].cells[COLUMN_TYPE]) >= 0;
+        for (size_t j = names_bits || is_bit ? 1 : 0; j < COUNT_OF(columns); j++) {
+            const char **cell = &map->rows[i].cells[columns[j]];
+            if (whole_part(*cell) > 0)
+                *cell = arena_format(&map->sheet.arena, "%.*s", (int)whole_part(*cell), *cell);
+        }
+    }
+}
+
+/* No western word has four different accented letters in a row. */
+static void remark_on_code_page(struct map *map, const char *content)
+{
+    unsigned line = 1;
+    unsigned run = 0;
+    uint32_t code;
+    for (uint32_t before = 0; *content && run < 4; before = code) {
+        content += utf8_decode(content, &code);
+        line += code == '\n';
+        run = code < 0x80 ? 0 : run + (code <= 0xFF && code != before);
+    }
+    if (run == 4)
+        problem_add(&map->remarks, line,
+                    "the text looks garbled, as if its code page is not Windows-1252; save the map "
+                    "as UTF-8");
+}
+
 bool map_read_rows(struct map *map, const char *content, struct error *error)
 {
     const struct layout layout = find_layout(content);
@@ -240,6 +287,8 @@ bool map_read_rows(struct map *map, const char *content, struct error *error)
     } else {
         read_table(map);
     }
+    drop_zero_fractions(map);
+    remark_on_code_page(map, content);
     return map->row_count + map->left_out.count <= PROFILE_MAX_POINTS ||
            fail(error, "%s has too many rows: the limit is %d; split it", map->import->map,
                 PROFILE_MAX_POINTS);

@@ -29,18 +29,31 @@ static const char *closing_quote(const char *opening)
     return NULL;
 }
 
+/* Manuals from East Asia are full of the wide forms of ASCII. Advances past the character. */
+static char take_narrowed(const char **c)
+{
+    enum { FIRST_WIDE = 0xFF01, LAST_WIDE = 0xFF5E };
+    uint32_t code;
+    const size_t length = utf8_decode(*c, &code);
+    if (length == 0 || code < FIRST_WIDE || code > LAST_WIDE)
+        return *(*c)++;
+    *c += length;
+    return (char)(code - FIRST_WIDE + '!');
+}
+
 static const char *keep_cell(struct sheet *sheet, const char *start, const char *end, bool quoted)
 {
     if (start == end)
         return "";
     char *cell = arena_allocate(&sheet->arena, (size_t)(end - start) + 1);
     size_t length = 0;
-    for (const char *c = start; c < end; c++) {
-        const bool blank = *c == ' ' || *c == '\t' || *c == '\n';
+    for (const char *c = start; c < end;) {
         sheet->lines_read += *c == '\n';
         c += quoted && *c == '"';
+        const char taken = take_narrowed(&c);
+        const bool blank = taken == ' ' || taken == '\t' || taken == '\n';
         if (!blank || (length > 0 && cell[length - 1] != ' '))
-            cell[length++] = blank ? ' ' : *c;
+            cell[length++] = blank ? ' ' : taken;
     }
     if (length > 0 && cell[length - 1] == ' ')
         cell[length - 1] = '\0';

@@ -293,6 +293,7 @@ static const struct bad_file bad_profiles[] = {
     { POINT "step = 0.5", "f:5: step must be a multiple of scale" },
     { POINT "interval = 0", "f:5: interval cannot be '0'" },
     { POINT "field = 8-16", "f:5: the field 8-16 lies outside the type, whose bits are 0 to 15" },
+    { POINT "field = 3.0", "f:5: field cannot be '3.0'" },
     { POINT "field = high", "f:5: field cannot be 'high'" },
     { POINT "field = 1\ntype = f32", "f:5: field needs an integer type" },
     { POINT "field = 0-2\ntype = bcd16", "f:5: field of a BCD type must take whole digits" },
