@@ -90,6 +90,7 @@ static void take_key(struct console *console, const struct keystroke *stroke)
         ui->quitting |= stroke->key == 'q' || stroke->key == K_F10;
     } else {
         ui->notice_until = 0;
+        ui->tree.settled |= ui->tree.selected.device != NULL;
         overview_update(ui);
         view_dispatch(ui, stroke);
         if (ui->stepping.point != ui_point(ui))

@@ -129,6 +129,11 @@ void actions_open(struct ui *ui, int key)
                                           .dangerous = action->danger });
 }
 
+bool jobs_are_running(const struct ui *ui)
+{
+    return bus_long_job(ui->bus, 0) != NULL;
+}
+
 /* The list may be out of date by now, so the job is looked for again. */
 static void job_picked(struct ui *ui, void *subject, const struct item *item)
 {

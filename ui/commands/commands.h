@@ -11,6 +11,7 @@ bool point_is_relay(const struct point *point);
 
 /* actions.c */
 command actions_open, jobs_cancel;
+bool jobs_are_running(const struct ui *ui);
 
 /* navigate.c */
 command go_to_register, go_to_device, pick_profile;
@@ -28,6 +29,8 @@ struct device *link_group(const struct link *link);
 
 /* watching.c */
 command watching_pin, watching_log, limits_edit;
+/* After a device got another profile: pins and limits go to the points of the same names. */
+void watching_follow(struct ui *ui);
 void watching_end(struct ui *ui);
 void limits_check(struct ui *ui, const struct point *point);
 void text_add_limit(struct text *text, const struct limit *limit);

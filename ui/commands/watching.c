@@ -171,6 +171,28 @@ void watching_log(struct ui *ui, int key)
     text_free(&name);
 }
 
+/* NULL when the new profile has no such point. */
+static struct point *successor(struct point *point)
+{
+    if (!point->retired)
+        return point;
+    struct point *next = device_point(point->device, point->spec->name);
+    bus_watch(point, false);
+    if (next)
+        bus_watch(next, true);
+    return next;
+}
+
+void watching_follow(struct ui *ui)
+{
+    for (size_t i = 0; i < ui->pinned.count; i++)
+        ui->pinned.items[i] = successor(ui->pinned.items[i]);
+    unpin(&ui->pinned, NULL);
+    for (size_t i = ui->limit_count; i-- > 0;)
+        if (!(ui->limits[i].point = successor(ui->limits[i].point)))
+            ui->limits[i] = ui->limits[--ui->limit_count];
+}
+
 void watching_end(struct ui *ui)
 {
     value_log_finish(ui->log, NULL);

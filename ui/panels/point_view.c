@@ -214,12 +214,13 @@ void draw_point_row(struct ui *ui, struct pen pen, const struct point *point)
     }
     text_clear(&text);
     const enum style caveat = add_caveat(&text, ui, point);
-    if (text.length == 1) {
-        pen_tail(&pen, caveat, text_str(&text));
-        pen.end--;
-    }
+    /* Never crowded out by a long value: an old breaker position must not pass for a new one. */
+    const int kept = text.length > 0 ? glyphs_width(text_str(&text)) + 1 : 0;
+    pen.end -= kept;
     draw_value(ui, &pen, point);
-    if (text.length > 1)
+    pen.x += kept > 0 && pen_room(&pen) == 0;
+    pen.end += kept;
+    if (kept > 0)
         pen_put(&pen, caveat, text_str(&text));
     else if (point->spec->kind == KIND_NUMBER && point->spec->role == ROLE_MEASUREMENT)
         draw_sparkline(pen, ui->history, point);
@@ -232,7 +233,7 @@ static void add_origin(struct text *text, const struct point *point)
     const struct driver *driver = point->device->link->driver;
     if (driver->describe)
         driver->describe(point, text);
-    else if (spec->at && strcmp(spec->at, spec->name) != 0)
+    else if (spec->at)
         text_add(text, spec->at);
     if (point->value.present && !point->value.text && !point->value.table) {
         text_separate(text, " · ");
@@ -245,7 +246,7 @@ static void add_remarks(struct text *text, const struct ui *ui, const struct poi
 {
     const struct point_spec *spec = point->spec;
     const struct limit *limit = ui_limit(ui, point);
-    if (point->remark)
+    if (point->remark && point->device->presence != PRESENCE_SILENT)
         text_add(text, point->remark);
     if (is_more_than_on(point) ||
         (point->value.text && glyphs_width(point->value.text) > LEAST_VALUE_ROOM)) {
@@ -284,7 +285,8 @@ int draw_point_detail(const struct ui *ui, struct area area, const struct point 
     add_origin(&text, point);
 
     /* The name is the first to go: the row above has the label. */
-    if (glyphs_width(point->spec->name) + 3 + glyphs_width(text_str(&text)) <= pen_room(&pen))
+    if (!after_prefix(text_str(&text), point->spec->name) &&
+        glyphs_width(point->spec->name) + 3 + glyphs_width(text_str(&text)) <= pen_room(&pen))
         pen_putf(&pen, STYLE_DIM, "%s%s", point->spec->name, text.length > 0 ? " · " : "");
     pen_put(&pen, STYLE_DIM, text_str(&text));
     int rows = 1;

@@ -5,8 +5,6 @@
 
 enum { DETAIL_ROWS = 2, TABLE_LEAST = 4, CHART_LEAST = 11, CHART_MOST = 18 };
 
-#define CHART_SPAN (4 * MINUTE)
-
 static void click_point(struct ui *ui, int index)
 {
     const bool again = ui->focus == FOCUS_SHEET && ui->sheet.cursor == (size_t)index;
@@ -141,7 +139,7 @@ static void draw_detail(struct ui *ui, struct area *inside, const struct point *
                         enum style frame)
 {
     const int needed = draw_point_detail(ui, (struct area){ .width = inside->width - 2 }, point);
-    const int rows = MIN(MAX(needed, DETAIL_ROWS), MAX(inside->height / 2 - 1, 1));
+    const int rows = MIN(MAX(needed, DETAIL_ROWS), MAX(inside->height / 2, 1));
     const struct area detail = area_take_bottom(inside, rows);
     draw_rule(area_take_bottom(inside, 1), 0, frame);
     draw_point_detail(ui, area_inset(detail, 1, 0), point);
@@ -165,8 +163,12 @@ static void draw_preview(struct ui *ui, struct area *inside, const struct point 
     } else if (spare >= CHART_LEAST && point->spec->kind == KIND_NUMBER &&
                point->spec->role == ROLE_MEASUREMENT) {
         struct area area = area_inset(area_take_bottom(inside, MIN(spare, CHART_MOST)), 2, 0);
-        draw_time_axis(area_take_bottom(&area, 2), CHART_SPAN);
-        draw_chart(area, ui->history, point, CHART_SPAN);
+        const usec running = ui->site->clock->wall - ui->began_at;
+        const usec span = running < MINUTE       ? MINUTE
+                          : running < 2 * MINUTE ? 2 * MINUTE
+                                                 : 4 * MINUTE;
+        draw_time_axis(area_take_bottom(&area, 2), span);
+        draw_chart(area, ui->history, point, span);
     }
 }
 

@@ -68,6 +68,29 @@ static void add_node(struct tree *tree, struct node node)
     tree->nodes[tree->list.count++] = node;
 }
 
+/* A hub, say, which has nothing to show but who is plugged into it. */
+static bool is_mere_identity(const struct device *device)
+{
+    for (size_t i = 0; i < device->points.count; i++)
+        if (device->points.items[i]->spec->role != ROLE_IDENTITY)
+            return false;
+    return device->points.count > 0;
+}
+
+static struct device *first_device(const struct link *link)
+{
+    struct device *fallback = NULL;
+    for (size_t i = 0; i < link->device_count; i++) {
+        struct device *device = link->devices[i];
+        if (device->gone || device->group)
+            continue;
+        if (!is_mere_identity(device))
+            return device;
+        fallback = fallback ? fallback : device;
+    }
+    return fallback;
+}
+
 static void keep_selection_valid(struct ui *ui)
 {
     struct tree *tree = &ui->tree;
@@ -78,13 +101,8 @@ static void keep_selection_valid(struct ui *ui)
     }
     if (selected->device && !is_listed(selected->device))
         selected->device = NULL;
-    for (size_t i = 0; !tree->settled && selected->link && i < selected->link->device_count; i++) {
-        struct device *device = selected->link->devices[i];
-        if (!device->gone && !device->group) {
-            selected->device = device;
-            tree->settled = true;
-        }
-    }
+    if (!tree->settled && selected->link)
+        selected->device = first_device(selected->link);
 }
 
 static bool must_unfold(const struct ui *ui, size_t i)

@@ -21,7 +21,7 @@ struct tree {
     struct node *nodes;
     struct list list;
     struct node selected;
-    bool settled; /* until then the selection goes to the first device that appears */
+    bool settled; /* by the user; until then the selection is the link's first device */
     enum fold folds[SITE_MAX_LINKS];
 };
 

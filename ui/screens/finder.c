@@ -3,7 +3,7 @@
 
 #include "bus/finder.h"
 #include "ui/commands/commands.h"
-#include "ui/dialogs/work.h"
+#include "ui/dialogs/dialogs.h"
 #include "ui/panels/point_view.h"
 #include "ui/screens/screens.h"
 
@@ -30,21 +30,17 @@ static void add_ranges(struct text *text, const struct finder *finder)
     }
 }
 
-static void draw_summary(struct ui *ui, struct area area, const struct finder *finder)
+static void draw_summary(struct area area, const struct finder *finder)
 {
     struct text text = { 0 };
     add_ranges(&text, finder);
-    if (finder->sweeping && !finder->stopped) {
-        char label[64];
-        format_into(label, sizeof label, "Looking: %zu found so far", finder->register_count);
-        draw_work(ui, area, label, finder->done, finder->total);
-    } else {
-        struct pen remark = pen_at(area_take_bottom(&area, finder->message.text[0] != '\0'), 0);
-        pen_put(&remark, STYLE_WARNING, finder->message.text);
-        draw_wrapped(area, 0, STYLE_PLAIN,
-                     text.length > 0 ? text_str(&text)
-                                     : "No register answers. g tries another range.");
-    }
+    if (text.length == 0)
+        text_add(&text, finder->sweeping && !finder->stopped
+                            ? "Looking…"
+                            : "No register answers. g tries another range.");
+    struct pen remark = pen_at(area_take_bottom(&area, finder->message.text[0] != '\0'), 0);
+    pen_put(&remark, STYLE_WARNING, finder->message.text);
+    draw_wrapped(area, 0, STYLE_PLAIN, text_str(&text));
     text_free(&text);
 }
 
@@ -133,7 +129,7 @@ static void draw(struct view *view, struct ui *ui, struct area area)
     const struct area summary =
         draw_frame(area_take_top(&area, SUMMARY_ROWS + 2), STYLE_DIM, text_str(&title));
     text_free(&title);
-    draw_summary(ui, area_inset(summary, 1, 0), screen->finder);
+    draw_summary(area_inset(summary, 1, 0), screen->finder);
     draw_registers(screen, ui, area_take_left(&area, LIST_WIDTH));
     draw_meanings(screen, ui, area);
     ui_redraw_at(ui, ui_now(ui) + 2 * PROGRESS_PACE);
@@ -231,6 +227,7 @@ static const struct binding keys[] = {
     { { K_ENTER }, "Enter", "Name it", "save it as a named point", name_point },
     { { 'n' }, "n", "Next changed", "next register that changed", next_changed },
     { { 'g' }, "g", "Range", "look through a given range", ask_for_range },
+    { { 'c' }, "c", "Cancel", "stop looking", jobs_cancel, jobs_are_running },
     SCREEN_KEYS,
 };
 

@@ -10,6 +10,7 @@ enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_MOST = 10, TREE_USUAL = 30 };
 
 void overview_update(struct ui *ui)
 {
+    watching_follow(ui);
     tree_update(ui);
     sheet_update(ui);
 }
@@ -198,11 +199,6 @@ static bool has_actions(const struct ui *ui)
     return device && device_action_at(device, 0);
 }
 
-static bool has_jobs(const struct ui *ui)
-{
-    return bus_long_job(ui->bus, 0) != NULL;
-}
-
 static bool is_filtered(const struct ui *ui)
 {
     return sheet_is_filtered(&ui->sheet);
@@ -219,7 +215,7 @@ static const struct binding keys[] = {
       NULL,
       "move (PgUp PgDn Home End)",
       move_cursor },
-    { { 'c' }, "c", "Cancel", "cancel a scan or long job", jobs_cancel, has_jobs },
+    { { 'c' }, "c", "Cancel", "cancel a scan or long job", jobs_cancel, jobs_are_running },
     { { K_ENTER, 'w' }, "Enter", "Write", "write the point (also w)", enter, can_write },
     { { K_ENTER }, "Enter", "Open", NULL, enter, on_table },
     { { '+', '=', '-' },

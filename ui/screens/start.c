@@ -147,8 +147,9 @@ static void draw(struct view *view, struct ui *ui, struct area area)
         list_ports(start, ui);
     struct area inside = draw_frame(area, STYLE_ACCENT, "Open a link");
     inside = area_inset(inside, MAX((inside.width - MOST_WIDTH) / 2, 2), 1);
+    draw_wrapped(area_take_top(&inside, 1), 0, STYLE_PLAIN,
+                 "Choose below, or type a port, a host or a whole link.");
     struct pen pen = pen_at(area_take_top(&inside, 1), 0);
-    pen_put(&pen, STYLE_PLAIN, "Choose below, or type a port, host or link: ");
     field_draw(&start->typed, &pen, true);
     const int cursor_row = draw_choices(start, ui, (struct area){ .width = inside.width }, 0);
     start->list.height = inside.height;
@@ -275,4 +276,6 @@ void start_open(struct ui *ui, int key)
         ui_warn(ui, "%s", error.text);
     free(path);
     list_ports(start, ui);
+    if (start->listing.count + start->recent.count == 0)
+        start->list.cursor = start->list.count - 1;
 }

@@ -1,4 +1,5 @@
 /* The screen that shows one table value in full. */
+#include "ui/commands/commands.h"
 #include "ui/screens/screens.h"
 
 struct table_screen {
@@ -36,6 +37,7 @@ static void scroll_table(struct ui *ui, int key)
 static const struct binding keys[] = {
     { { K_DOWN, MOVING_KEYS }, "↑↓", "Rows", "scroll through the rows", scroll_table },
     { { K_RIGHT, K_LEFT }, "←→", "Columns", "scroll through the columns", scroll_table },
+    { { 'c' }, "c", "Cancel", "stop loading", jobs_cancel, jobs_are_running },
     SCREEN_KEYS,
 };
 
