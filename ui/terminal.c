@@ -118,13 +118,12 @@ static void give_back(void)
     endwin();
 }
 
+/* The screen itself is kept: delscreen() would lose the panel library's own block. */
 void terminal_close(void)
 {
-    if (!terminal.screen)
+    if (!terminal.screen || isendwin())
         return;
     give_back();
-    delscreen(terminal.screen);
-    terminal.screen = NULL;
     terminal.farewell[0] = '\0';
 }
 
@@ -175,6 +174,23 @@ static int function_key(int code, struct keystroke *stroke)
     return 0;
 }
 
+/* A sequence that the terminal's description lacks must not be taken for the keys in it. */
+static bool skip_unknown_sequence(void)
+{
+    wint_t code;
+    const int kind = get_wch(&code);
+    if (kind == OK && (code == '[' || code == 'O')) {
+        while (get_wch(&code) == OK && (code < '@' || code > '~'))
+            continue;
+        return true;
+    }
+    if (kind == OK)
+        unget_wch((wchar_t)code);
+    else if (kind == KEY_CODE_YES)
+        ungetch((int)code);
+    return false;
+}
+
 bool terminal_read(struct keystroke *stroke)
 {
     *stroke = (struct keystroke){ 0 };
@@ -185,7 +201,7 @@ bool terminal_read(struct keystroke *stroke)
             return false;
         if (kind == KEY_CODE_YES)
             stroke->key = function_key((int)code, stroke);
-        else
+        else if (code != K_ESCAPE || !skip_unknown_sequence())
             stroke->key = code == '\r' ? K_ENTER : code == '\b' ? K_BACKSPACE : (int)code;
     }
     if (stroke->key == K_ESCAPE) /* the way out of a paste whose end was lost */

@@ -94,8 +94,12 @@ class Terminal:
         """On the first place that shows the text. The wheel is 64 (up) and 65 (down)."""
         lines = self.wait_until(lambda screen: text in screen and screen, text).splitlines()
         row = next(number for number, line in enumerate(lines) if text in line)
-        place = f"\033[<{button};{lines[row].index(text) + 1};{row + 1}"
-        self.type(f"{place}M" if button >= 64 else f"{place}M{place}m")
+        x, y = lines[row].index(text) + 1, row + 1
+        if self.state("mouse_sgr_flag") == "1":
+            press, release = (f"\033[<{button};{x};{y}{end}" for end in "Mm")
+        else:
+            press, release = (f"\033[M{32 + code:c}{32 + x:c}{32 + y:c}" for code in (button, 3))
+        self.type(press if button >= 64 else press + release)
 
     def resize(self, columns, rows):
         self.tmux("resize-window", "-x", columns, "-y", rows)

@@ -98,4 +98,4 @@ def test_finder_is_not_offered_on_mate():
     with Terminal("mate:sim:,devices=1") as console:
         console.wait_for("Battery voltage")
         console.press("f")
-        assert "Register finder" not in console.wait_for_match(r"\n ! ")
+        assert "Register finder" not in console.wait_for_match(r"\n ! ").string

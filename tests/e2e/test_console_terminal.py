@@ -67,8 +67,11 @@ def test_hang_up_puts_out_the_beacon():
         assert [change.split()[-1] for change in bus.changes if "eacon" in change] == ["on", "off"]
 
 
-def test_mouse():
-    with Terminal(METER) as console:
+@pytest.mark.parametrize("term", ["tmux-256color", "xterm"])
+def test_mouse(term):
+    with Terminal(METER, env={"TERM": term}) as console:
+        console.wait_for("Voltage")
+        console.type("\033[99;2u")  # unknown, and so no key at all
         console.click("Settings")
         console.click("Demand period")
         console.wait_for("> Demand period")
@@ -89,7 +92,7 @@ def test_keys_move_through_panels_and_pages():
         console.wait_for("> Voltage")
         for keys, expected in ((["j", "Down", "k"], "> Current"), (["End"], "> Load relay"),
                                (["PPage"], "> Voltage"), (["2"], "[Settings]"),
-                               (["]"], "Link quality"), (["[", "["], "[Live]"),
+                               (["]", "End", "End"], "Bus load"), (["[", "["], "[Live]"),
                                (["Tab", "Tab", "Down"], "modbus/2 ·"),
                                (["Left", "Left"], "▸ modbus"), (["z"], "? lists the keys")):
             console.press(*keys)

@@ -168,7 +168,8 @@ static void draw_value(struct ui *ui, struct pen *pen, const struct point *point
         text_add(&text, "-");
     else
         text_add_reading(&text, point);
-    pen_skip(pen, MIN(NUMBER_WIDTH, pen_room(pen)) - glyphs_width(text_str(&text)));
+    if (!point->value.text)
+        pen_skip(pen, MIN(NUMBER_WIDTH, pen_room(pen)) - glyphs_width(text_str(&text)));
     pen_put(pen, point_style(ui, point), text_str(&text));
     text_free(&text);
 

@@ -200,7 +200,7 @@ void sheet_draw(struct ui *ui, struct area area)
     if (sheet->node.device)
         draw_banner(ui, &inside);
     const struct point *point = ui_point(ui);
-    if (point && !sheet_sole_table(sheet))
+    if (point && !sheet_sole_table(sheet) && !sheet_has_facts(sheet))
         draw_detail(ui, &inside, point, frame);
     if (point)
         draw_preview(ui, &inside, point);
