@@ -35,6 +35,9 @@ static void consume_strays(struct channel *channel, size_t count)
 
 static void consume_damaged(struct channel *channel, size_t count)
 {
+    const struct job *sender = channel->wire.sender;
+    if (sender && channel->wire.input[0] == sender->exchange.request[0])
+        CHANNEL_COUNT(channel, near_misses, 1);
     CHANNEL_COUNT(channel, damaged, 1);
     channel->wire.spoiled = true;
     consume(channel, count, FRAME_DAMAGED);
@@ -131,7 +134,9 @@ static void act_on(struct channel *channel, struct heard heard, bool awaited)
         if (heard.verdict == HEARD_REQUEST)
             CHANNEL_COUNT(channel, foreign_requests, 1);
         consume(channel, heard.length,
-                heard.verdict == HEARD_PADDING ? FRAME_STRAY : FRAME_RECEIVED);
+                heard.verdict == HEARD_PADDING   ? FRAME_STRAY
+                : heard.verdict == HEARD_REQUEST ? FRAME_SENT
+                                                 : FRAME_RECEIVED);
     }
 }
 

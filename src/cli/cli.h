@@ -103,6 +103,9 @@ enum status cli_change(struct cli *cli, struct change *change);
 /* A point's value as a line, or as JSON objects. `extra` is NULL, or members to add: "line":7 */
 void cli_print_point(struct cli *cli, const struct point *point, const char *extra);
 
+/* On a terminal only. The total is above 0. */
+void cli_show_progress(const struct cli *cli, size_t done, size_t total, const char *label);
+
 /* Takes the line of progress off the terminal. */
 void cli_clear_progress(void);
 

@@ -15,33 +15,31 @@ void cli_clear_progress(void)
     progress_shown = false;
 }
 
-static void show_progress(const struct cli *cli)
+void cli_show_progress(const struct cli *cli, size_t done, size_t total, const char *label)
 {
     static usec drawn_at;
-    const struct job *job = bus_long_job(cli->bus, 0);
     const usec now = loop_clock(cli->loop)->now;
-    if (!job) {
-        cli_clear_progress();
-        return;
-    }
     if (now - drawn_at < REDRAW_EVERY)
         return;
     drawn_at = now;
     if (!isatty(STDERR_FILENO))
         return;
-    struct text label = { 0 };
-    text_add_plain(&label, job->progress.label);
-    fprintf(stderr, "\r\033[K%3zu %%  %.70s", job->progress.done * 100 / job->progress.total,
-            text_str(&label));
-    text_free(&label);
+    struct text plain = { 0 };
+    text_add_plain(&plain, label);
+    fprintf(stderr, "\r\033[K%3u %%  %.70s", (unsigned)((uint64_t)done * 100 / total),
+            text_str(&plain));
+    text_free(&plain);
     progress_shown = true;
 }
 
 void cli_turn(struct cli *cli)
 {
     loop_turn(cli->loop, NEVER);
-    show_progress(cli);
-    struct job *job;
+    struct job *job = bus_long_job(cli->bus, 0);
+    if (job)
+        cli_show_progress(cli, job->progress.done, job->progress.total, job->progress.label);
+    else
+        cli_clear_progress();
     for (size_t i = 0; cli->interrupted && (job = bus_long_job(cli->bus, i)); i++)
         if (!job->cancelled)
             bus_cancel(job);

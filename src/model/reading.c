@@ -17,7 +17,7 @@ static void after_identify(struct job *job)
         job->device->identified = true;
     else
         note_silence(job);
-    job->device->poll_due = 0;
+    job->device->poll_due = link_now(job->link); /* behind those that are still nameless */
     job_pass_on(job);
 }
 
