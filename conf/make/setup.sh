@@ -4,7 +4,8 @@ set -eu
 
 wanted="gcc libc6-dev pkg-config libncurses-dev libserialport-dev libiniparser-dev libcjson-dev"
 peers="libmodbus-dev mbpoll python3-pymodbus python3-serial python3-serial-asyncio tmux"
-tests="check python3-pytest python3-pytest-xdist ser2net tshark git dpkg-dev mandoc $peers"
+tests="check python3-pytest python3-pytest-xdist ser2net tshark git dpkg-dev mandoc zsh
+    util-linux $peers"
 fuzzing="clang libclang-rt-dev"
 
 for goal in "$@"; do

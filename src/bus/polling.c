@@ -6,7 +6,7 @@
 #define RETRY_EVERY (9700 * MILLISECOND)
 #define RETRY_ON_IDLE_LINK (2 * SECOND)
 #define SHORT_PATIENCE (202 * MILLISECOND)
-enum { QUICK_RETRIES = 2, PATIENT_EVERY = 6, PATIENT_AT_LEAST_EVERY = 30 };
+enum { QUICK_RETRIES = 2, PATIENT_AFTER_SIGN = 2, PATIENT_EVERY = 6, PATIENT_ON_FULL_WIRE = 30 };
 
 #define UNSUPPORTED_AGAIN MINUTE
 
@@ -87,9 +87,9 @@ static usec patience_for(struct device *device)
     const uint64_t disturbances = link_disturbances(device->link);
     if (is_online(device))
         return 0;
-    if (round % PATIENT_AT_LEAST_EVERY == 0 ||
-        (round % PATIENT_EVERY == 0 &&
-         (disturbances != device->disturbances || !others_answer(device, true)))) {
+    if (round % PATIENT_ON_FULL_WIRE == 0 ||
+        (round % PATIENT_AFTER_SIGN == 0 && disturbances != device->disturbances) ||
+        (round % PATIENT_EVERY == 0 && !others_answer(device, true))) {
         device->disturbances = disturbances;
         return NEVER;
     }

@@ -19,7 +19,7 @@ struct scan {
     usec probed_at[ADDRESS_COUNT];
     int address;
     int in_group;
-    uint64_t noise;
+    uint64_t noise, damaged; /* the link's counts when last looked at */
     usec checked_at;
     size_t done;
 };
@@ -104,7 +104,7 @@ static void after_probe(struct job *job)
         job_finish(job, OUTCOME_NO_ANSWER, "%s", link->trouble.text);
         return;
     }
-    if (!present && scan->pass == PASS_SINGLY && noise_on(link) > scan->noise + 1)
+    if (!present && scan->pass == PASS_SINGLY && link->counts.damaged > scan->damaged)
         link_event(link, NULL, EVENT_WARNING,
                    "Address %d gives only garbled replies: two devices may share it",
                    scan->address);
@@ -150,6 +150,7 @@ static void next_probe(struct job *job)
     scan->done += first_try;
     scan->address = address;
     scan->in_group++;
+    scan->damaged = job->link->counts.damaged;
     job->exclusive = scan->pass == PASS_GROUPS;
     struct job *probe = job_call(job, driver->probe, after_probe);
     probe->address = address;

@@ -127,6 +127,10 @@ static void add_place(struct text *line, const struct device *device)
     const struct link *link = device->link;
     const char *profile = device->profile ? device->profile->id : NULL;
     char *profile_path = profile && strpbrk(profile, "/.") ? realpath(profile, NULL) : NULL;
+    struct text name = { 0 };
+    text_add_device(&name, device);
+    add_member(line, "device", text_str(&name));
+    text_free(&name);
     add_member(line, "link", link->name);
     add_member(line, "protocol", link->driver->name);
     add_member(line, "port", link->port);

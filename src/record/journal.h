@@ -1,13 +1,5 @@
 /* The journal of changes: JSON Lines, an intent before each frame leaves and an outcome after.
- *
- * Every line has "version", "id", "time" and "entry".
- *   intent:  "link" (its name), "protocol", "port", "connection" (what opens it again),
- *            "address", "model", "profile", "kind" (write, step or
- *            action), "name", "label", "arguments", "old" and "new" (as they would be typed, or
- *            null), "unit", "origin", "undoes"
- *   outcome: "outcome", "now" (as read back, or null), "message", and "connection" and "address"
- *            as they are afterwards
- * The two lines of one change share the id. */
+ * The two lines of one change share an id; busdeck-journal(5) lists their members. */
 #ifndef RECORD_JOURNAL_H
 #define RECORD_JOURNAL_H
 
