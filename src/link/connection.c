@@ -8,8 +8,6 @@
 #include <sys/select.h>
 #include <unistd.h>
 
-#include "model/words.h"
-
 #define CONNECT_PATIENCE (5 * SECOND)
 #define LOOKUP_PATIENCE (20 * SECOND)
 
@@ -157,7 +155,7 @@ static void lose_for_name(struct connection *connection, int status)
 {
     struct error error;
     fail(&error, "cannot find the host '%s' (%s); check the name, or give its IP address",
-         connection->host, gai_strerror(status));
+         connection->endpoint.host, gai_strerror(status));
     port_lose(connection->port, error.text);
 }
 
@@ -184,12 +182,14 @@ static void on_deadline(void *context)
 bool connection_open(struct connection *connection, struct error *error)
 {
     struct loop *loop = connection->port->loop;
-    if (resolver_take_numeric(&connection->resolver, connection->host, connection->number)) {
+    if (resolver_take_numeric(&connection->resolver, connection->endpoint.host,
+                              connection->endpoint.number)) {
         on_resolved(connection);
         return true;
     }
     timer_start(loop, &connection->deadline, loop_now(loop) + LOOKUP_PATIENCE);
-    return resolver_start(&connection->resolver, connection->host, connection->number, error);
+    return resolver_start(&connection->resolver, connection->endpoint.host,
+                          connection->endpoint.number, error);
 }
 
 ssize_t connection_write(struct connection *connection, const uint8_t *bytes, size_t count,
@@ -202,35 +202,6 @@ ssize_t connection_write(struct connection *connection, const uint8_t *bytes, si
     return -1;
 }
 
-static bool parse_endpoint(struct connection *connection, char *host, struct error *error)
-{
-    const char *name = connection->port->name;
-    const size_t length = strlen(host);
-    if (length > 0 && host[length - 1] == '/')
-        host[length - 1] = '\0';
-    char *bracket = *host == '[' ? strchr(host, ']') : NULL;
-    char *colon = strchr(bracket ? bracket : host, ':');
-    if (colon && strchr(colon + 1, ':'))
-        return fail(error, "'%s' has too many colons; write an IPv6 address as in [fd00::7]:502",
-                    name);
-    if (colon)
-        *colon = '\0';
-    if (bracket && !bracket[1]) {
-        *bracket = '\0';
-        host++;
-    }
-    if (!*host || strpbrk(host, "[]/@ \t") || strlen(host) >= sizeof connection->host)
-        return fail(error, "'%s' names no host; write HOST:PORT, as in 192.168.1.7:502", name);
-    int64_t number = connection->port->request.tcp_port;
-    if (!colon && number == 0)
-        return fail(error, "'%s' needs a port number, as in %s:4001", name, name);
-    if (colon && (!parse_integer(colon + 1, &number) || number < 1 || number > UINT16_MAX))
-        return fail(error, "'%s' is not a port number: give one from 1 to 65535", colon + 1);
-    format_into(connection->host, sizeof connection->host, "%s", host);
-    connection->number = (int)number;
-    return true;
-}
-
 bool connection_init(struct connection *connection, const char *endpoint, struct error *error)
 {
     connection->resolver = (struct resolver){ .loop = connection->port->loop,
@@ -238,7 +209,6 @@ bool connection_init(struct connection *connection, const char *endpoint, struct
                                               .context = connection };
     connection->deadline = (struct timer){ .fire = on_deadline, .context = connection };
     connection->watch.fd = -1;
-    char copy[512];
-    format_into(copy, sizeof copy, "%s", endpoint);
-    return parse_endpoint(connection, copy, error);
+    return endpoint_parse(&connection->endpoint, connection->port->name, endpoint,
+                          connection->port->request.tcp_port, error);
 }

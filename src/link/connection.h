@@ -3,6 +3,7 @@
 #define LINK_CONNECTION_H
 
 #include "link/backend.h"
+#include "link/endpoint.h"
 #include "link/resolver.h"
 
 enum { CONNECTION_READ_SIZE = 4096 };
@@ -14,15 +15,13 @@ struct connection {
     void (*connected)(struct port *port);
     void (*received)(struct port *port, const uint8_t *bytes, size_t count);
 
-    char host[256];
-    int number;
+    struct endpoint endpoint;
     struct resolver resolver;
     size_t next_address;
     struct watch watch;
     struct timer deadline;
 };
 
-/* HOST, HOST:PORT or [IPV6]:PORT. */
 bool connection_init(struct connection *connection, const char *endpoint, struct error *error);
 
 bool connection_open(struct connection *connection, struct error *error);

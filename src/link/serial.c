@@ -113,10 +113,15 @@ static bool set_control_lines(struct serial *serial, const struct port *port, st
                 port->name);
 }
 
-bool serial_open(struct serial *serial, struct port *port, const char *path, struct error *error)
+bool serial_find(struct serial *serial, const char *path, struct error *error)
 {
-    if (sp_get_port_by_name(path, &serial->handle) != SP_OK)
-        return trouble_opening(path, ENOTTY, error);
+    return sp_get_port_by_name(path, &serial->handle) == SP_OK ||
+           trouble_opening(path, ENOTTY, error);
+}
+
+bool serial_open(struct serial *serial, const struct port *port, struct error *error)
+{
+    const char *path = sp_get_port_name(serial->handle);
     const enum sp_return opened =
         sp_open(serial->handle, port->request.listen_only ? SP_MODE_READ : SP_MODE_READ_WRITE);
     if (opened != SP_OK)

@@ -13,9 +13,11 @@ struct serial {
     bool lowers_dtr, undoes_rs485, undoes_low_latency;
 };
 
-/* Opens, locks and sets up the port. `path` has no symbolic link in it. Call serial_close also
- * after a failure. */
-bool serial_open(struct serial *serial, struct port *port, const char *path, struct error *error);
+/* Opens nothing. `path` has no symbolic link in it. serial_close follows, whatever the result. */
+bool serial_find(struct serial *serial, const char *path, struct error *error);
+
+/* Opens, locks and sets up the port that was found. */
+bool serial_open(struct serial *serial, const struct port *port, struct error *error);
 void serial_close(struct serial *serial);
 
 /* As read and write do, with errno. */

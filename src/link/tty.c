@@ -94,6 +94,8 @@ static bool open_pty(struct port *port, const char *path, struct error *error)
 static bool open_serial(struct port *port, const char *path, struct error *error)
 {
     struct tty *tty = port->self;
+    if (!serial_find(&tty->serial, path, error))
+        return false;
     if (access(path, port->request.listen_only ? R_OK : R_OK | W_OK) != 0)
         return trouble_opening(path, errno, error);
     /* Merely opening it would raise DTR and RTS under the program that has it. */
@@ -101,7 +103,7 @@ static bool open_serial(struct port *port, const char *path, struct error *error
     tty->last_holder = holder.pid;
     if (holder.pid != 0)
         return trouble_busy(path, &holder, error);
-    if (!serial_open(&tty->serial, port, path, error))
+    if (!serial_open(&tty->serial, port, error))
         return false;
     tty->watch.fd = tty->serial.fd;
     const char *advice = trouble_with_modem_manager(path);

@@ -9,6 +9,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "link/endpoint.h"
 #include "link/pty.h"
 #include "link/telnet.h"
 #include "tests/support/port_user.h"
@@ -107,6 +108,9 @@ static const struct {
     { "tcp://127.0.0.1", "", "needs a port number" },
     { "udp://127.0.0.1:65536", "", "from 1 to 65535" },
     { "tcp://127.0.0.1:", "", "is not a port number" },
+    { "tcp://127.0.1:502", "", "is not an IP address" },
+    { "tcp://127.0.0.256:502", "", "is not an IP address" },
+    { "tcp://502", "", "is not an IP address" },
     { "tcp://::1:502", "", "too many colons" },
     { "tcp://[::1:502", "", "too many colons" },
     { "tcp://127.0.0.1:1", "dtr=on", "has no DTR or RTS" },
@@ -124,6 +128,15 @@ START_TEST(a_bad_name_or_option_is_refused_before_opening)
     }
     make_user("TCP://[::1]:502/", "");
     ck_assert(port_is_networked(user->port));
+}
+END_TEST
+
+START_TEST(zeros_as_a_display_shows_them_do_not_mean_octal)
+{
+    struct endpoint endpoint;
+    ck_assert(endpoint_parse(&endpoint, "", "127.000.001.010:0502", 0, NULL));
+    ck_assert_str_eq(endpoint.host, "127.0.1.10");
+    ck_assert_int_eq(endpoint.number, 502);
 }
 END_TEST
 
@@ -321,6 +334,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_bad_name_or_option_is_refused_before_opening);
+    tcase_add_test(tests, zeros_as_a_display_shows_them_do_not_mean_octal);
     tcase_add_test(tests, what_is_no_serial_port_is_named_as_such);
     tcase_add_test(tests, a_pty_carries_every_byte_and_any_speed);
     tcase_add_test(tests, a_pty_is_set_to_mark_and_then_to_space);
