@@ -1,4 +1,4 @@
-"""The command line and the console on MATE devices: the capture of a real site, and the simulator on a pty."""
+"""MATE devices as a user meets them: the capture of a real site, and the simulator."""
 import csv
 import re
 import threading

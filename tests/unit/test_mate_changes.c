@@ -328,6 +328,10 @@ START_TEST(the_clock_is_set_by_hand_in_local_time)
     ck_assert_uint_eq(rig_count_sent(rig, frame), 1);
     format_into(frame, sizeof frame, "03 03 40 04 %02x", now.tm_hour * 8 + now.tm_min / 8);
     ck_assert_uint_eq(rig_count_sent(rig, frame), 1);
+
+    loop_jump(rig->loop, 0, 1440 * MINUTE - link_wall(rig->link));
+    ck_assert_int_eq(make(DC, "sync-clock"), OUTCOME_INVALID);
+    ck_assert_contains(rig->message.text, "believes it is 1970");
 }
 END_TEST
 
@@ -360,6 +364,25 @@ START_TEST(the_duties_follow_the_real_master)
 }
 END_TEST
 
+/* An MX on a 24 V bank whose float setting counts whole volts, as one document has it. */
+static void mx_in_whole_volts(struct rig *own, const uint8_t *request, size_t count)
+{
+    ck_assert(count == 8 && !mate_is_change(request[1]));
+    const char *reply = request[3] == 0x18 ? "02 00 1b 00 1d" : "02 01 10 00 13";
+    if (request[1] == MATE_STATUS)
+        reply = "03 89 84 89 00 55 3f 02 00 15 00 fe 02 a8 03 ec";
+    rig_reply_hex(own, 5 * MILLISECOND, request[3] == MATE_REG_TYPE ? "02 00 03 00 05" : reply);
+}
+
+START_TEST(a_setting_whose_scale_is_in_doubt_is_not_written)
+{
+    rig = rig_new("mate:script:");
+    rig_script(rig, mx_in_whole_volts);
+    ck_assert_int_eq(make(MX, "float_setting_v=27.4"), OUTCOME_INVALID);
+    ck_assert_contains(rig->message.text, "27.2 V that the MX shows, so its scale is in doubt");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, NULL, tear_down);
@@ -377,4 +400,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_step_only_setting_is_walked_back_to_a_saved_value);
     tcase_add_test(tests, the_clock_is_set_by_hand_in_local_time);
     tcase_add_test(tests, the_duties_follow_the_real_master);
+    tcase_add_test(tests, a_setting_whose_scale_is_in_doubt_is_not_written);
 }

@@ -361,6 +361,22 @@ START_TEST(the_parsers_survive_any_bytes)
 }
 END_TEST
 
+START_TEST(a_point_says_where_it_comes_from)
+{
+    struct link *link = new_link(&mate_driver);
+    struct text places = { 0 };
+    overhear_all(link, examples[1].frames);
+    overhear_all(link, examples[3].frames);
+    const char *names = "pv_voltage, charge_current, aux_control, today_kwh, log, power_out";
+    for (char name[32]; next_item(&names, ",", name, sizeof name); text_add(&places, "; "))
+        mate_driver.describe(
+            device_point(link_device(link, same_word(name, "power_out") ? 3 : 1), name), &places);
+    ck_assert_str_eq(text_str(&places), "status byte 11; status page; from register 0x01C9; "
+                                        "register 0x01EA; log:all; status page 0x0B byte 12; ");
+    text_free(&places);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, set_up, tear_down);
@@ -373,4 +389,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, encoding_and_decoding_are_inverse);
     tcase_add_loop_test(tests, any_splitting_of_a_stream_gives_the_same_frames, 0, 4);
     tcase_add_loop_test(tests, the_parsers_survive_any_bytes, 0, 2);
+    tcase_add_test(tests, a_point_says_where_it_comes_from);
 }

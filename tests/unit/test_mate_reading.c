@@ -292,6 +292,8 @@ static const struct {
     { "mate:script:", "", "battery negative" },
     { "mate:script:", "02 00 60 f0", "(02 00 60 f0): suspect the isolating adapter", true },
     { "mate:script:", "00 00 00 00 00 00 00 00 00 00 00 00", "held low" },
+    { "mate:script:,devices=5", "", "port of the hub may be empty" },
+    { "mate:script:", "03 04 00 0a 00 00 00 11", "Another master" },
     { "mate-pjon:script:", "", "baud=9600" },
     { "mate-pjon:script:", "95 00 02 07 28 02 02 e8 ea", "baud=9600" },
     { "mate-pjon:script:", "95 00 02 07 28 02 06 ae ea",
@@ -303,7 +305,7 @@ START_TEST(silence_is_told_from_garbage)
     rig = rig_new(faults[_i].link);
     rig_script(rig, always_the_script);
     script = faults[_i].reply;
-    ck_assert_str_eq(scan(), "");
+    ck_assert_ptr_null(strstr(scan(), "0 "));
     ck_assert_contains(hint(), faults[_i].hint);
     ck_assert_int_eq(rig->link->counts.damaged > 0, faults[_i].damaged);
 }
