@@ -241,16 +241,26 @@ static void answered(struct job *job)
     }
 }
 
-static void ask(struct job *job)
+/* Most keys of a survey are unknown to the unit. With TYP among them it has something to answer. */
+static void start_batch(struct job *job)
 {
     struct reading *reading = job->state;
+    const bool anchored = reading->survey && batch_limit(job->device) > 1;
+    format_into(reading->keys, sizeof reading->keys, "%s", anchored ? "TYP" : "");
+    reading->key_count = anchored;
+    reading->expected = anchored ? PLAIN_REPLY : 0;
+}
+
+static void ask(struct job *job)
+{
+    const struct reading *reading = job->state;
+    bool open = false;
     settle_points(job);
-    reading->keys[0] = '\0';
-    reading->key_count = reading->expected = 0;
+    start_batch(job);
     for (size_t i = 0; i < job->points.count; i++)
-        if (job_awaits(job, job->points.items[i]))
-            walk_point(job, job->points.items[i], true);
-    if (reading->key_count == 0) {
+        if (job_awaits(job, job->points.items[i]) && walk_point(job, job->points.items[i], true))
+            open = true;
+    if (!open) {
         job_succeed(job);
         return;
     }
