@@ -48,11 +48,15 @@ static void overhear_reading(struct device *board, const struct matrixsens_frame
 {
     const enum matrixsens_place place =
         reply->command == MATRIXSENS_VOLTAGE ? PLACE_VOLTAGE : PLACE_TEMPERATURE;
-    const struct point *point = matrixsens_point(board, place);
+    struct point *point = matrixsens_point(board, place);
     matrixsens_set_reading(board, place, matrixsens_reading(reply));
     if (point) {
         text_add(meaning, " ");
         text_add_reading(meaning, point);
+    }
+    if (point && matrixsens_is_doubtful(reply)) { /* a listener cannot ask again */
+        point_set_remark(point, "a byte of the reply may have slipped");
+        text_addf(meaning, " (%s)", point->remark);
     }
     const struct device *group = link_device(board->link, MATRIXSENS_ALL);
     if (group) {

@@ -70,6 +70,8 @@ START_TEST(damage_is_named)
     ck_assert(overhear(rig, "00 00 00"));
     ck_assert(overhear(rig, "00 00 E0 04 42 53"));
     ck_assert_uint_eq(rig->link->device_count, 0);
+    ck_assert(overhear(rig, "E2 0A 62 00 00 0E E4 00 00 93"));
+    ck_assert_contains(text_str(&meaning), "may have slipped");
     rig_free(rig);
 }
 END_TEST
