@@ -264,17 +264,22 @@ static usec deadline_of(const struct channel *channel)
     return wire->spoiled ? MIN(wire->deadline, quiet_at) : wire->deadline;
 }
 
+static bool asked_for_reply(const struct channel *channel)
+{
+    return channel->wire.sender != NULL;
+}
+
 usec exchange_watch(struct channel *channel)
 {
     struct wire *wire = &channel->wire;
     const usec now = link_now(channel->link);
     const usec quiet_at = wire->input_at + input_quiet_time(channel);
-    const struct job *sender = wire->sender;
+    const bool was_asking = asked_for_reply(channel);
     if (wire->input_count > 0 && !wire->input_settled && now >= quiet_at)
         input_settle(channel);
     if (wire->sender && now >= deadline_of(channel))
         give_up(channel);
-    if (sender && !wire->sender)
+    if (was_asking && !asked_for_reply(channel))
         return now;
     const usec settles_at = wire->input_count > 0 && !wire->input_settled ? quiet_at : NEVER;
     const usec deadline = wire->sender ? deadline_of(channel) : NEVER;

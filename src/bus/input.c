@@ -36,7 +36,8 @@ static void consume_strays(struct channel *channel, size_t count)
 static void consume_damaged(struct channel *channel, size_t count)
 {
     const struct job *sender = channel->wire.sender;
-    if (sender && channel->wire.input[0] == sender->exchange.request[0])
+    if (sender && (count == sender->exchange.expected ||
+                   channel->wire.input[0] == sender->exchange.request[0]))
         CHANNEL_COUNT(channel, near_misses, 1);
     CHANNEL_COUNT(channel, damaged, 1);
     channel->wire.spoiled = true;

@@ -193,7 +193,7 @@ struct job *polling_start(struct channel *channel, enum priority priority, usec 
                 first_due = due;
             }
         }
-        if (first_due > now) {
+        if (!first || first_due > now) {
             *wake = MIN(*wake, first_due);
             break;
         }

@@ -38,11 +38,10 @@ static bool resolve(const struct cli *cli, struct device *device, struct reading
     bool valid = cli->operand_count > 2 || add_operand(device, "page:live", reading, &error);
     for (size_t i = 2; valid && i < cli->operand_count; i++)
         valid = add_operand(device, cli->operands[i], reading, &error);
-    if (valid && reading->points.count == 0)
-        valid = fail(&error, "that page has nothing that can be read");
-    if (!valid)
-        cli_warn("%s", error.text);
-    return valid;
+    if (valid && reading->points.count > 0)
+        return true;
+    cli_warn("%s", valid ? "that page has nothing that can be read" : error.text);
+    return false;
 }
 
 /* A page may hold points that this unit lacks; a point asked for by name must be there. */

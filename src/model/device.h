@@ -14,7 +14,7 @@ struct traffic_counts {
     uint64_t replies;
     uint64_t timeouts;    /* a probe that finds nobody is none */
     uint64_t damaged;     /* frames with a bad checksum or length */
-    uint64_t near_misses; /* those of them that begin as the request did */
+    uint64_t near_misses; /* those of them with the awaited reply's length or address */
     uint64_t stray_bytes;
     uint64_t echoes;
     uint64_t foreign_replies;  /* sound frames from another address, or too late */

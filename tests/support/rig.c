@@ -20,13 +20,11 @@ struct delivery {
 
 static struct rig *newest; /* whose script: port is being made */
 
-static void free_delivery(struct delivery *delivery)
+static void free_delivery(struct rig *rig, struct delivery **slot)
 {
-    struct delivery **slot = &delivery->rig->deliveries;
-    while (*slot != delivery)
-        slot = &(*slot)->next;
+    struct delivery *delivery = *slot;
     *slot = delivery->next;
-    timer_stop(delivery->rig->loop, &delivery->timer);
+    timer_stop(rig->loop, &delivery->timer);
     free(delivery->bytes);
     free(delivery);
 }
@@ -39,7 +37,10 @@ static void deliver(void *context)
         port_deliver(rig->port, delivery->bytes, delivery->count);
     else if (rig->responder)
         rig->responder(rig, delivery->bytes, delivery->count);
-    free_delivery(delivery);
+    struct delivery **slot = &rig->deliveries;
+    while (*slot != delivery)
+        slot = &(*slot)->next;
+    free_delivery(rig, slot);
 }
 
 static void post(struct rig *rig, usec delay, const uint8_t *bytes, size_t count, bool is_request)
@@ -117,7 +118,7 @@ struct rig *rig_new(const char *link)
 void rig_free(struct rig *rig)
 {
     while (rig->deliveries)
-        free_delivery(rig->deliveries);
+        free_delivery(rig, &rig->deliveries);
     bus_free(rig->bus);
     site_free(rig->site);
     catalog_free(rig->catalog);
