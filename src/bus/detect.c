@@ -174,7 +174,8 @@ static void begin_attempt(struct detection *detection, const struct attempt *att
     search->sound_frames = 0;
     search->warning.text[0] = '\0';
     search->scanning = true;
-    search->scan = bus_scan(attempt->link, &attempt->addresses, false, on_scanned, search);
+    search->scan =
+        bus_scan(attempt->link, &attempt->addresses, attempt->patient, on_scanned, search);
     look_soon(search, GLANCE);
 }
 
@@ -242,7 +243,8 @@ static void end_attempt(struct detection *detection)
     search->spent += search->attempt->effort;
     search->echoed |= link->counts.echoes > 0;
     const bool garbled = heard_garbage(search);
-    if (garbled && !search->first_garbled)
+    /* An adapter's protocol expects no echo, and takes one for garbage. */
+    if (garbled && !search->first_garbled && !link->driver->streams)
         search->first_garbled = search->attempt;
     if (garbled)
         listen_for(detection, LATER_LISTENING);
@@ -267,7 +269,7 @@ static void look(void *context)
     detection->done = MIN(detection->done, detection->total);
     if (link->counts.foreign_requests > 0)
         finish_for_talk(detection, search->attempt);
-    else if (first_heard(link) || search->sound_frames > foreign)
+    else if (first_heard(link) || (search->sound_frames > foreign && !scan))
         finish_found(detection, first_heard(link));
     else if (!scan)
         end_attempt(detection);
@@ -278,10 +280,11 @@ static void look(void *context)
 static void on_frame(void *context, const struct link *link, const struct frame *frame)
 {
     struct search *search = context;
-    if (!search->scanning || link != search->attempt->link || frame->kind != FRAME_RECEIVED)
+    if (!search->scanning || link != search->attempt->link)
         return;
-    search->sound_frames++;
-    look_soon(search, 0);
+    search->sound_frames += frame->kind == FRAME_RECEIVED;
+    if (frame->kind == FRAME_RECEIVED || link->counts.foreign_requests > 0)
+        look_soon(search, 0);
 }
 
 static void on_event(void *context, const struct event *event)

@@ -4,7 +4,7 @@
 
 #include "model/driver.h"
 
-enum { MAX_CHOICES = 16, PROBE_BYTES = 12, SWEPT_RANKS_OF_COMMONEST = 2 };
+enum { MAX_CHOICES = 16, PROBE_BYTES = 12, FEW_ADDRESSES = 8, SWEPT_RANKS_OF_COMMONEST = 2 };
 #define EFFORT_OF_ANY (300 * MILLISECOND)
 
 struct settings {
@@ -19,9 +19,10 @@ static bool is_for_sockets(const struct driver *driver)
     return !driver->speeds && driver->tcp_port > 0;
 }
 
+/* An adapter that must be greeted sits on USB, not behind a converter. */
 static bool passes_converter(const struct driver *driver)
 {
-    return driver->speeds && !driver->nine_bit && !driver->needs_dtr;
+    return driver->speeds && !driver->nine_bit && !driver->connect;
 }
 
 static bool item_at(const char *list, size_t index, char *item, size_t size)
@@ -74,13 +75,12 @@ static struct addresses likely_addresses(const struct link *link)
                                                        : driver->scan_addresses);
 }
 
-static struct addresses other_addresses(const struct link *link)
+/* Empty where that would only repeat the likely ones. */
+static struct addresses all_addresses(const struct link *link)
 {
     const struct addresses likely = likely_addresses(link);
-    struct addresses others = addresses_of(link, link->driver->scan_addresses);
-    for (int address = 0; address < ADDRESS_COUNT; address++)
-        others.has[address] &= !likely.has[address];
-    return others;
+    const struct addresses all = addresses_of(link, link->driver->scan_addresses);
+    return addresses_count(&all) > addresses_count(&likely) ? all : (struct addresses){ 0 };
 }
 
 static void add(struct detect_plan *plan, struct link *link, const struct line *line,
@@ -89,10 +89,13 @@ static void add(struct detect_plan *plan, struct link *link, const struct line *
     const int count = addresses_count(addresses);
     if (count == 0)
         return;
-    const usec effort =
-        EFFORT_OF_ANY + count * (link->driver->scan_patience + line_time(line, PROBE_BYTES));
+    const usec timeout = options_number(&link->options, "timeout", 0) * MILLISECOND;
+    const bool patient = timeout > 0 && count <= FEW_ADDRESSES;
+    const usec each = patient ? timeout : link->driver->scan_patience;
+    const usec effort = EFFORT_OF_ANY + count * (each + line_time(line, PROBE_BYTES));
     plan->attempts = array_grow(plan->attempts, plan->count, sizeof *plan->attempts);
-    plan->attempts[plan->count++] = (struct attempt){ link, *line, *addresses, afresh, effort };
+    plan->attempts[plan->count++] =
+        (struct attempt){ link, *line, *addresses, afresh, patient, effort };
     plan->effort += effort;
 }
 
@@ -117,9 +120,9 @@ static void plan_line(struct detect_plan *plan, const struct site *site, bool sl
         add_settings(plan, site->links[i], &likely, 1, SIZE_MAX);
     }
     for (size_t i = 0; i < site->link_count; i++) {
-        const struct addresses others = other_addresses(site->links[i]);
+        const struct addresses all = all_addresses(site->links[i]);
         const size_t ranks = slow ? SIZE_MAX : i == 0 ? SWEPT_RANKS_OF_COMMONEST : 0;
-        add_settings(plan, site->links[i], &others, 0, ranks);
+        add_settings(plan, site->links[i], &all, 0, ranks);
     }
 }
 
@@ -156,6 +159,6 @@ struct detect_plan detect_plan(const struct site *site, bool has_line, bool slow
     else
         plan_socket(&plan, site, likely_addresses);
     if (!has_line && slow)
-        plan_socket(&plan, site, other_addresses);
+        plan_socket(&plan, site, all_addresses);
     return plan;
 }

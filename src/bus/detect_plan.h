@@ -9,8 +9,9 @@ struct attempt {
     struct link *link;
     struct line line;
     struct addresses addresses;
-    bool afresh; /* on a connection of its own */
-    usec effort; /* about how long it takes */
+    bool afresh;  /* on a connection of its own */
+    bool patient; /* each address gets the time-out that the user gave */
+    usec effort;  /* about how long it takes */
 };
 
 struct detect_plan {

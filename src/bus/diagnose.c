@@ -29,14 +29,28 @@ static enum diagnosis diagnose_listening(const struct link *link)
     return is_one_in(counts->stray_bytes, 20, sound) ? DIAGNOSIS_NO_BIAS : DIAGNOSIS_HEALTHY;
 }
 
-/* Two devices begin their replies alike and differ later, so what comes has the shape of a reply,
- * with a bad checksum. Or one is slower, and each request is answered twice. */
-static bool shares_address(const struct traffic_counts *counts)
+/* A device at other settings would not answer at all, so garbage in the shape of the awaited reply
+ * points at two that do. Where others answer soundly, any garbage from one address does. */
+static bool replies_collide(const struct device *device)
 {
-    const bool collides = counts->damaged >= 2 && counts->damaged * 3 >= counts->requests * 2;
-    const bool doubles = is_one_in(counts->foreign_replies, 2, counts->replies) &&
-                         counts->foreign_replies > 2 * counts->timeouts;
-    return collides || (doubles && counts->replies > 0);
+    const struct traffic_counts *counts = &device->counts;
+    const bool others_answer = device->link->counts.replies > counts->replies;
+    const uint64_t garbled = others_answer ? counts->damaged : counts->near_misses;
+    return garbled >= 2 && garbled * 3 >= counts->requests * 2;
+}
+
+/* The slower one's reply comes when nothing is awaited, so only the link has counted it. */
+static bool answers_twice(const struct device *device)
+{
+    const struct traffic_counts *all = &device->link->counts;
+    return device->link->late_senders.has[device->address] && device->counts.replies > 0 &&
+           is_one_in(all->foreign_replies, 2, device->counts.replies) &&
+           all->foreign_replies > 2 * device->counts.timeouts;
+}
+
+static bool shares_address(const struct device *device)
+{
+    return replies_collide(device) || answers_twice(device);
 }
 
 static enum diagnosis diagnose_unanswered(const struct link *link, const struct device *device)
@@ -74,9 +88,17 @@ static const struct device *all_fell_silent(const struct link *link)
 static const struct device *first_shared(const struct link *link)
 {
     for (size_t i = 0; i < link->device_count; i++)
-        if (!link->devices[i]->gone && shares_address(&link->devices[i]->counts))
+        if (!link->devices[i]->gone && shares_address(link->devices[i]))
             return link->devices[i];
     return NULL;
+}
+
+/* A probe that finds nobody leaves no time-out behind. */
+static bool was_tried(const struct link *link, const struct traffic_counts *counts)
+{
+    const bool probed = link->device_count == 0 && counts->requests > 0 &&
+                        link_now(link) - link->opened_at >= link->driver->scan_patience;
+    return probed || counts->requests > 1 || counts->timeouts + counts->damaged > 0;
 }
 
 enum diagnosis diagnose(const struct link *link, const struct device *device)
@@ -89,18 +111,20 @@ enum diagnosis diagnose(const struct link *link, const struct device *device)
     if (link->counts.foreign_requests > 0 &&
         link->counts.foreign_requests * 100 >= link->counts.requests)
         return DIAGNOSIS_OTHER_MASTER;
-    if (device ? shares_address(counts) : first_shared(link) != NULL)
+    if (device ? shares_address(device) : first_shared(link) != NULL)
         return DIAGNOSIS_SHARED_ADDRESS;
     const bool silent =
         device ? device->presence == PRESENCE_SILENT : all_fell_silent(link) != NULL;
-    const bool tried = silent || counts->timeouts + counts->damaged > 0 || counts->requests > 1;
     if (counts->replies == 0)
-        return tried ? diagnose_unanswered(link, device) : DIAGNOSIS_HEALTHY;
+        return silent || was_tried(link, counts) ? diagnose_unanswered(link, device)
+                                                 : DIAGNOSIS_HEALTHY;
     if (silent)
         return DIAGNOSIS_DEVICE_SILENT;
     if (is_one_in(counts->foreign_replies, 20, counts->requests) && counts->timeouts >= ENOUGH)
         return DIAGNOSIS_LATE;
-    if (is_one_in(counts->damaged + (device ? counts->timeouts : 0), 20, counts->requests))
+    /* The time-outs of a device that was away for a while say nothing about the line. */
+    const uint64_t lost = device && device->silent_since == 0 ? counts->timeouts : 0;
+    if (is_one_in(counts->damaged + lost, 20, counts->requests))
         return DIAGNOSIS_UNRELIABLE;
     return is_one_in(link->counts.stray_bytes, 20, link->counts.replies) ? DIAGNOSIS_NO_BIAS
                                                                          : DIAGNOSIS_HEALTHY;
@@ -159,9 +183,9 @@ static void add_shared(struct text *text, const struct device *device)
     text_add(text, "Two devices seem to share address ");
     text_add_address(text, device);
     text_addf(text, ", since %s: connect one at a time and give each its own address",
-              device->counts.damaged > device->counts.foreign_replies
-                  ? "its replies come garbled"
-                  : "requests are answered twice");
+              replies_collide(device) ? "its replies come garbled" : "requests are answered twice");
+    if (device->link->counts.replies == 0)
+        text_add(text, "; if there is only one, check the parity and the termination");
 }
 
 static void add_unreliable(struct text *text, const struct link *link,
@@ -174,9 +198,20 @@ static void add_unreliable(struct text *text, const struct link *link,
               link->passive ? "" : ", or give the device more rest with pause=");
 }
 
+static bool is_about_garbage(enum diagnosis diagnosis)
+{
+    return diagnosis == DIAGNOSIS_GARBAGE || diagnosis == DIAGNOSIS_SHARED_ADDRESS ||
+           diagnosis == DIAGNOSIS_NO_BIAS || diagnosis == DIAGNOSIS_UNRELIABLE;
+}
+
 void text_add_diagnosis(struct text *text, const struct link *link, const struct device *device)
 {
-    switch (diagnose(link, device)) {
+    const enum diagnosis diagnosis = diagnose(link, device);
+    if (link->driver->explain_garbage && is_about_garbage(diagnosis)) {
+        link->driver->explain_garbage(link, text);
+        return;
+    }
+    switch (diagnosis) {
     case DIAGNOSIS_HEALTHY:
         return;
     case DIAGNOSIS_NO_PORT:

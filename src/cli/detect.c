@@ -74,6 +74,7 @@ static enum status run(struct cli *cli)
     struct listener listener = { .context = cli->site, .on_frame = pass_frame_on };
     site_listen(detection->site, &listener);
     while (detection->state == DETECT_RUNNING && !cli->interrupted) {
+        cli_show_progress(cli, detection->done, detection->total, detection->label);
         loop_turn(cli->loop, NEVER);
     }
     const enum status status = report(cli, detection);

@@ -92,8 +92,17 @@ static void add_number_tag(struct text *packet, unsigned tag, unsigned value)
     add_big(packet, 4, value);
 }
 
-static void add_tags(struct text *packet, const struct driver *driver, enum frame_kind kind)
+static unsigned usual_port(const struct link *link)
 {
+    for (const struct driver *const *driver = link->site->catalog->drivers; *driver; driver++)
+        if ((*driver)->tcp_port > 0 && strcmp((*driver)->family, link->driver->family) == 0)
+            return (unsigned)(*driver)->tcp_port;
+    return 0;
+}
+
+static void add_tags(struct text *packet, const struct link *link, enum frame_kind kind)
+{
+    const struct driver *driver = link->driver;
     const bool is_frame = kind != FRAME_STRAY && kind != FRAME_ECHO;
     const char *dissector = driver->dissector && is_frame ? driver->dissector : "data";
     add_big(packet, 2, TAG_DISSECTOR);
@@ -101,8 +110,8 @@ static void add_tags(struct text *packet, const struct driver *driver, enum fram
     add_padded(packet, dissector, strlen(dissector));
 
     /* Wireshark tells a request from a reply by the protocol's usual port. */
-    if (driver->tcp_port > 0 && driver->line.baud == 0) {
-        const unsigned server = (unsigned)driver->tcp_port;
+    const unsigned server = usual_port(link);
+    if (server > 0) {
         add_number_tag(packet, TAG_PORT_TYPE, PORT_TYPE_TCP);
         add_number_tag(packet, TAG_SOURCE_PORT, kind == FRAME_SENT ? CLIENT_PORT : server);
         add_number_tag(packet, TAG_DESTINATION_PORT, kind == FRAME_SENT ? server : CLIENT_PORT);
@@ -114,7 +123,7 @@ void pcapng_add_packet(struct text *blocks, uint32_t interface, const struct lin
                        const struct frame *frame)
 {
     struct text packet = { 0 };
-    add_tags(&packet, link->driver, frame->kind);
+    add_tags(&packet, link, frame->kind);
     text_add_chars(&packet, (const char *)frame->bytes, frame->count);
 
     const uint64_t wall = (uint64_t)link_wall(link);

@@ -157,9 +157,18 @@ static void read_frame(struct reader *reader, const char *line, const char *rema
     recording_add(reader->recording, item);
 }
 
+/* A spreadsheet's #VALUE! or #N/A in place of the time must not turn a frame into a remark. */
+static bool begins_with_failed_cell(const char *line)
+{
+    const size_t length = strcspn(line, gaps);
+    return *line == '#' && find_direction(line) == line + length + strspn(line + length, gaps) &&
+           (strchr("!?", line[length - 1]) || after_prefix(line, "#N/A"));
+}
+
 static bool read_line(struct reader *reader, const char *path, char *line, struct error *error)
 {
-    char *remark = line + strcspn(line, "#");
+    char *remark = line + begins_with_failed_cell(line);
+    remark += strcspn(remark, "#");
     if (*remark)
         *remark++ = '\0';
     remark = trim(remark);
