@@ -173,7 +173,8 @@ struct extent history_read(const struct history *history, const struct point *po
 {
     const struct series *series = find(history, point);
     const usec now = history->site->clock->now;
-    const bool current = series && holds(series, point, now) && point_quality(point) == QUALITY_GOOD;
+    const bool current =
+        series && holds(series, point, now) && point_quality(point) == QUALITY_GOOD;
     size_t ring = 0;
     while (ring + 1 < COUNT_OF(paces) && paces[ring] * BUCKETS < each * (usec)count)
         ring++;

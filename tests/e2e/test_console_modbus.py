@@ -46,6 +46,7 @@ TO_ASCII = str.maketrans("┌┐└┘├┤─│▾●○·", "++++++-|v*o-")
 
 
 def timeless(screen):
+    screen = re.sub("[▁-▇]", " ", screen)
     return re.sub(r"\d\.\d s ago", "N.N s ago", re.sub(r"\d\d:\d\d:\d\d", "HH:MM:SS", screen))
 
 

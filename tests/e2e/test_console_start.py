@@ -89,7 +89,7 @@ def test_finder_names_a_point():
         console.click("f32 ")
         console.press("Enter")
         console.enter("mains")
-        console.wait_for("mains is now a point of the profile my-device")
+        console.wait_for("The profile my-device now has the point mains")
         console.press("q")
         console.wait_for_match(r"mains +2\d\d\.\d+ ")
 

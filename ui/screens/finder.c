@@ -164,7 +164,7 @@ static bool accept_name(struct ui *ui, void *subject, const char *const *answers
     if (!finder_name_point(screen->finder, screen->being_named, answers[1], answers[0], error))
         return false;
     screen->interpreted = NULL;
-    ui_tell(ui, "%s is now a point of the profile %s", answers[0], answers[1]);
+    ui_tell(ui, "The profile %s now has the point %s", answers[1], answers[0]);
     return true;
 }
 
