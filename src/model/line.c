@@ -7,8 +7,8 @@ static const char parity_letters[] = "NEOMS";
 
 bool line_parse_format(const char *format, struct line *line, struct error *error)
 {
-    const char *letter = strlen(format) == 3 ? memchr(parity_letters, format[1] & ~0x20, 5) : NULL;
-    if (!letter || !strchr("78", format[0]) || !strchr("12", format[2]))
+    const char *letter = strlen(format) == 3 ? strchr(parity_letters, format[1] & ~0x20) : NULL;
+    if (!letter || !*letter || !strchr("78", format[0]) || !strchr("12", format[2]))
         return fail(error,
                     "'%s' is not a character format: give data bits (7, 8), parity (N, E, O) and "
                     "stop bits (1, 2), as in 8N1",

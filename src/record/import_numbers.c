@@ -31,6 +31,7 @@ static bool take_number(const struct map *map, const char *text, struct decimal 
 {
     const char *digits = text + (*text == '-');
     const size_t whole = strspn(digits, "0123456789");
+    *rest = text;
     if (map->decimal_commas && whole >= 1 && whole <= 3 && *digits != '0' && digits[whole] == '.' &&
         strspn(digits + whole + 1, "0123456789") == 3)
         return fail(error,
@@ -75,7 +76,7 @@ static bool take_factor(const struct map *map, const char *text, enum scaling sc
 {
     const char *times = after_any(text, "x * \u00d7");
     const char *over = after_any(text, "/ \u00f7");
-    struct decimal second;
+    struct decimal second = { 0 };
     *factor = decimal_from_int(1, 0);
     if (!take_number(map, times ? times : over ? over : text, &second, rest, error))
         return false;
@@ -163,7 +164,7 @@ static bool read_range(const struct map *map, const char *cell, struct point_spe
     format_into(low, sizeof low, "%.*s", (int)(c - cell), cell);
     format_into(high, sizeof high, "%.*s", second ? (int)strcspn(second, "])") : 0,
                 second ? second : "");
-    struct decimal ends[2];
+    struct decimal ends[2] = { { 0 } };
     *error->text = '\0';
     if (!*trim(high) || !read_number(map, "range", trim(low), spec, &ends[0], error) ||
         !read_number(map, "range", trim(high), spec, &ends[1], error))

@@ -66,7 +66,7 @@ static double time_load(const char *path, file_loader *load, int points)
         const double start = seconds();
         if (load(catalog_new(protocol_drivers), path) == (size_t)points)
             taken = seconds() - start;
-        _exit(write(ends[1], &taken, sizeof taken) < 0);
+        _exit(write(ends[1], &taken, sizeof taken) < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
     }
     close(ends[1]);
     if (read(ends[0], &taken, sizeof taken) != sizeof taken || taken < 0)

@@ -133,7 +133,8 @@ def test_import_asks_for_the_numbering_and_names_the_rows_it_leaves_out(tmp_path
     result = busdeck("import", "m.csv", "-o", "m.ini", cwd=tmp_path)
     assert result.status == 2 and not (tmp_path / "m.ini").exists()
     assert all(f"--numbering {choice} " in result.stderr for choice in (0, 1, 40001))
-    result = busdeck("import", "m.csv", "-o", "pump", "--numbering", "40001", "--json", cwd=tmp_path)
+    result = busdeck("import", "m.csv", "-o", "pump", "--numbering", "40001", "--json",
+                     cwd=tmp_path)
     assert (result.objects[0]["points"], result.objects[0]["left_out"]) == (1, 1)
     assert "m.csv:3: left out b: 'blob' is not a type" in result.stderr
     assert busdeck("check", "pump").stdout == "pump: a sound profile: 1 point, 0 actions\n"

@@ -43,7 +43,8 @@ def gateway_rows(file):
         form = f"{2 * (int(last, 16) - int(first, 16) + 1)}s" if last else FORMATS[row["data type"]]
         scale, unit = re.fullmatch(r"([\d.]*)(.*)", row["unit"]).groups()
         labels = json.loads(row["values"]) if row["values"].startswith("{") else {}
-        yield row["documented name"].lower().replace(" ", "_"), int(first, 16), form, scale, unit, labels
+        name = row["documented name"].lower().replace(" ", "_")
+        yield name, int(first, 16), form, scale, unit, labels
 
 
 @pytest.mark.parametrize("name, read_rows, options, count, writable", [
@@ -153,7 +154,8 @@ def test_an_address_is_typed_as_the_manual_prints_it(server, tmp_path):
 
 def test_an_imported_label_stays_text(server, tmp_path):
     (tmp_path / "m.csv").write_text("Address,Name,Type,Unit,Values\n0,<b>,i16,\x1b[31m,\n"
-                                    "1,mode,u16,,0: =1+1; 1: \x1b[2J\n2,other,u16,,0: \x1b[2J; 1: x\n")
+                                    "1,mode,u16,,0: =1+1; 1: \x1b[2J\n"
+                                    "2,other,u16,,0: \x1b[2J; 1: x\n")
     server.set("hr", 0, 0xFFFB)
     assert busdeck("import", tmp_path / "m.csv", "-o", "m").status == 0
     target = [server.link(), 1, "--profile", "m"]

@@ -208,7 +208,8 @@ START_TEST(a_kill_in_the_middle_of_a_save_leaves_the_old_file)
         signal(SIGXFSZ, SIG_DFL); /* which ends the child when its write reaches the limit */
         setrlimit(RLIMIT_CORE, &(struct rlimit){ 0, 0 });
         setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 4096, 4096 });
-        _exit(file_replace(path, large, sizeof large, NULL));
+        file_replace(path, large, sizeof large, NULL);
+        _exit(EXIT_SUCCESS);
     }
     ck_assert(waitpid(child, &status, 0) == child && WIFSIGNALED(status));
     assert_holds(path, "old");
