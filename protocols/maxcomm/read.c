@@ -69,7 +69,8 @@ static void add_key(struct job *job, const char *key, size_t expected)
 
 static size_t expected_reply(enum maxcomm_source source)
 {
-    return source <= SOURCE_DATE_TIME || !maxcomm_sources[source].others ? LONG_REPLY : PLAIN_REPLY;
+    const bool dated = source == SOURCE_SDAT || source == SOURCE_DATE_TIME;
+    return dated || !maxcomm_sources[source].others ? LONG_REPLY : PLAIN_REPLY;
 }
 
 /* Whether keys of the source are still unanswered; with `adding`, they join the batch. A series
