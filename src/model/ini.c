@@ -10,6 +10,9 @@
 #include "model/names.h"
 #include "model/spec.h"
 
+/* Far above any real file, so that a monstrous one is refused before it is parsed. */
+enum { MOST_SECTIONS = 100000, MOST_KEYS = 100000 };
+
 struct splitter {
     struct ini *ini;
     struct arena arena;
@@ -134,13 +137,15 @@ static bool split(struct ini *ini)
         .keys.exact_case = ini->exact_keys,
     };
     char *cursor = ini->content;
-    for (char *line; (line = next_line(&cursor));) {
+    bool within_limits = true;
+    for (char *line; within_limits && (line = next_line(&cursor));) {
         splitter.line++;
         line = trim(line);
         if (*line == '[')
             splitter.skipping = !split_heading(&splitter, line);
         else if (!only_comment(line) && !splitter.skipping)
             split_entry(&splitter, line);
+        within_limits = ini->section_count <= MOST_SECTIONS && splitter.keys.count <= MOST_KEYS;
     }
     for (size_t i = 0, first = 0; i < ini->section_count && ini->entries; i++) {
         ini->sections[i].entries = ini->entries + first;
@@ -149,7 +154,12 @@ static bool split(struct ini *ini)
     names_free(&splitter.sections);
     names_free(&splitter.keys);
     arena_free(&splitter.arena);
-    return ini_read_values(ini);
+    if (within_limits)
+        return ini_read_values(ini);
+    return fail(
+        &ini->unreadable,
+        "%s:%u: too many entries: the limit is %d sections, and %d keys in one; split the file",
+        ini->file, splitter.line, MOST_SECTIONS, MOST_KEYS);
 }
 
 bool ini_load(struct ini *ini, const char *path)

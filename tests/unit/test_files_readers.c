@@ -382,6 +382,7 @@ START_TEST(refuses_a_profile_over_the_limits)
     assert_over_limit("point", PROFILE_MAX_POINTS, "f:20003: too many points: the limit is 20000");
     assert_over_limit("action", PROFILE_MAX_ACTIONS, "too many actions: the limit is 1000");
     assert_over_limit("page", PROFILE_MAX_PAGES, "f:63: too many pages: the limit is 60");
+    assert_over_limit("x", 100000, "f:100002: too many entries: the limit is 100000 sections");
     assert_over_limit("x", PROBLEMS_LISTED + 4, "f: and 5 more\n");
 }
 END_TEST
