@@ -78,7 +78,7 @@ static void explain_missing(const struct port_listing *listing, const char *name
     struct error advice;
     if (!listing_lacks_adapter(listing, &advice)) {
         struct text others = { 0 };
-        for (size_t i = 0; i < MIN(listing->count, MAX_SUGGESTED); i++) {
+        for (size_t i = 0; listing->ports && i < MIN(listing->count, MAX_SUGGESTED); i++) {
             if (!*listing->ports[i].usb_id)
                 continue;
             text_separate(&others, ", ");

@@ -76,9 +76,9 @@ static void search_process(long pid, struct search *searches, size_t count)
     DIR *folder = opendir(path);
     if (!folder)
         return;
-    for (const struct dirent *entry; (entry = readdir(folder));) {
+    for (const char *name; (name = sysfs_next(folder));) {
         char target[256] = "";
-        if (readlinkat(dirfd(folder), entry->d_name, target, sizeof target - 1) <= 0)
+        if (readlinkat(dirfd(folder), name, target, sizeof target - 1) <= 0)
             continue;
         for (size_t i = 0; i < count; i++)
             if (searches[i].holder.pid == 0 && strcmp(target, searches[i].node) == 0)
@@ -90,8 +90,8 @@ static void search_process(long pid, struct search *searches, size_t count)
 /* 0 after the last. */
 static long next_pid(DIR *processes)
 {
-    for (const struct dirent *entry; processes && (entry = readdir(processes));) {
-        const long pid = strtol(entry->d_name, NULL, 10);
+    for (const char *name; (name = sysfs_next(processes));) {
+        const long pid = strtol(name, NULL, 10);
         if (pid > 0)
             return pid;
     }

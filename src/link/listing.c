@@ -149,9 +149,8 @@ struct port_listing listing_read(bool with_holders)
     DIR *folder = opendir(class);
     if (!folder)
         return listing;
-    for (const struct dirent *entry; (entry = readdir(folder));)
-        if (*entry->d_name != '.')
-            add_port(&listing, class, entry->d_name);
+    for (const char *name; (name = sysfs_next(folder));)
+        add_port(&listing, class, name);
     closedir(folder);
     if (listing.count > 1)
         qsort(listing.ports, listing.count, sizeof *listing.ports, compare_ports);
@@ -185,10 +184,10 @@ bool listing_lacks_adapter(const struct port_listing *listing, struct error *adv
         return false;
     char id[16];
     bool lacks = false;
-    for (const struct dirent *entry; !lacks && (entry = readdir(folder));) {
-        format_into(path, sizeof path, "%s/sys/bus/usb/devices/%s", sysfs_root(), entry->d_name);
+    for (const char *name; !lacks && (name = sysfs_next(folder));) {
+        format_into(path, sizeof path, "%s/sys/bus/usb/devices/%s", sysfs_root(), name);
         lacks = read_usb_id(path, id, sizeof id) && word_index(known_adapters, id) >= 0 &&
-                !has_port_in_socket(listing, entry->d_name);
+                !has_port_in_socket(listing, name);
     }
     closedir(folder);
     if (lacks)

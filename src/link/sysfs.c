@@ -31,6 +31,15 @@ bool sysfs_read(const char *folder, const char *name, char *line, size_t size)
     return true;
 }
 
+const char *sysfs_next(DIR *folder)
+{
+    /* cppcheck-suppress readdirCalled ; there is one thread */
+    for (const struct dirent *entry; folder && (entry = readdir(folder));)
+        if (*entry->d_name != '.')
+            return entry->d_name;
+    return NULL;
+}
+
 bool sysfs_same_node(const char *a, const char *b)
 {
     struct stat first;

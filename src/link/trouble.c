@@ -51,12 +51,14 @@ static bool trouble_with_permission(const char *path, struct error *error)
     struct stat node;
     const bool group_may = stat(path, &node) == 0 && (node.st_mode & S_IRGRP) &&
                            (node.st_mode & S_IWGRP) && node.st_gid != 0;
+    /* cppcheck-suppress getgrgidCalled ; there is one thread */
     const struct group *group = group_may ? getgrgid(node.st_gid) : NULL;
     if (!group)
         return fail(error,
                     "no permission to open %s, and joining a group would not help; see "
                     "'ls -lL %s', and give it to a group by a udev rule",
                     path, path);
+    /* cppcheck-suppress getpwuidCalled ; there is one thread */
     const struct passwd *account = getpwuid(getuid());
     const char *user = account ? account->pw_name : "$USER";
     if (is_member(group, user))

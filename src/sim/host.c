@@ -1,8 +1,6 @@
 /* The clockwork of a simulated line: one timer moves its frames and its units on. */
 #include <stdlib.h>
-#include <string.h>
 
-#include "sim/settings.h"
 #include "sim/state.h"
 #include "sim/uart.h"
 #include "sim/units.h"
@@ -180,52 +178,6 @@ static void report(void *context, const struct sim_unit *unit, const char *chang
     host->outlet.report(host->outlet.context, unit, change);
 }
 
-/* The items that say what kind of line it is, which all the others depend on. */
-static bool is_about_line(const char *item)
-{
-    return after_prefix(item, "protocol=") || after_prefix(item, "baud=") ||
-           after_prefix(item, "format=");
-}
-
-static bool choose_line(struct sim_bus *bus, const char *description, struct error *error)
-{
-    char item[1024];
-    const char *value = NULL;
-    for (const char *cursor = description; next_item(&cursor, ",+", item, sizeof item);) {
-        if (!(value = after_prefix(item, "protocol=")))
-            continue;
-        if (!(bus->driver = catalog_driver(bus->catalog, value, error)))
-            return false;
-        bus->line = bus->driver->line;
-    }
-    for (const char *cursor = description; next_item(&cursor, ",+", item, sizeof item);) {
-        int64_t baud = bus->line.baud;
-        if ((value = after_prefix(item, "format=")) && !line_parse_format(value, &bus->line, error))
-            return false;
-        if ((value = after_prefix(item, "baud=")) &&
-            (!parse_integer(value, &baud) || baud < 50 || baud > 4000000))
-            return fail(error, "baud cannot be '%s': give a whole number from 50 to 4000000",
-                        value);
-        if (bus->line.baud > 0)
-            bus->line.baud = (int32_t)baud;
-    }
-    bus->master = bus->line;
-    return bus->driver->simulator || fail(error, "%s has no simulator", bus->driver->name);
-}
-
-static bool populate(struct sim_host *host, const struct link *link, const char *description,
-                     struct error *error)
-{
-    char item[1024];
-    for (const char *cursor = description; next_item(&cursor, ",+", item, sizeof item);)
-        if (!strchr("0123456789", *item) && !is_about_line(item) && !sim_set(host, item, error))
-            return false;
-    for (const char *cursor = description; next_item(&cursor, ",+", item, sizeof item);)
-        if (*item && strchr("0123456789", *item) && !units_add(&host->bus, item, error))
-            return false;
-    return host->bus.unit_count > 0 || units_add_usual(&host->bus, link, error);
-}
-
 struct sim_host *sim_host_new(struct loop *loop, const struct link *link, const char *description,
                               const struct sim_outlet *outlet, struct error *error)
 {
@@ -235,7 +187,7 @@ struct sim_host *sim_host_new(struct loop *loop, const struct link *link, const 
                            .line = link->line,
                            .transmit = replies_transmit,
                            .report = outlet->report ? report : NULL };
-    if (!choose_line(&bus, description, error))
+    if (!description_choose_line(&bus, description, error))
         return NULL;
     struct sim_host *host = bus.host = allocate(sizeof *host);
     bus.state = allocate(bus.driver->simulator->bus_state_size);
@@ -246,7 +198,7 @@ struct sim_host *sim_host_new(struct loop *loop, const struct link *link, const 
     host->duplex = bus.driver->streams || bus.line.baud <= 0;
     host->settles_at = NEVER;
     sim_host_reset_counts(host);
-    if (!populate(host, link, description, error)) {
+    if (!description_populate(host, link, description, error)) {
         sim_host_free(host);
         return NULL;
     }

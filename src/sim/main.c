@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
+#include "link/sysfs.h"
 #include "link/system.h"
 #include "model/site_file.h"
 #include "protocols/protocols.h"
@@ -53,14 +53,6 @@ static void print_change(const struct server *server, const struct sim_unit *uni
     text_free(&line);
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat first;
-    struct stat second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
 static bool load_links(struct run *run, struct text *problems)
 {
     const struct sim_arguments *arguments = &run->arguments;
@@ -70,7 +62,7 @@ static bool load_links(struct run *run, struct text *problems)
             catalog_driver(run->site->catalog, arguments->protocol, &error);
         if (driver && site_add_link(run->site, NULL, driver, "sim:", &error))
             return true;
-    } else if (arguments->save_site && is_same_file(arguments->site, arguments->save_site)) {
+    } else if (arguments->save_site && sysfs_same_node(arguments->site, arguments->save_site)) {
         fail(&error, "-o would replace the site %s itself; name another file", arguments->site);
     } else if (!site_load(run->site, arguments->site, problems)) {
         return false;

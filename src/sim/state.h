@@ -36,6 +36,11 @@ bool host_strikes(struct sim_host *host, unsigned chance);
 /* Sets the timer for whatever comes next. */
 void host_plan(struct sim_host *host);
 
+/* The two passes over a description: before the bus has its state, and after. */
+bool description_choose_line(struct sim_bus *bus, const char *description, struct error *error);
+bool description_populate(struct sim_host *host, const struct link *link, const char *description,
+                          struct error *error);
+
 /* From the master to the units. */
 void requests_arrive(struct sim_host *host, const struct transmission *frame);
 void requests_offer(struct sim_host *host, bool settled);

@@ -9,7 +9,7 @@ struct signal {
 
 bool uart_parity_bit(const struct line *line, uint8_t byte)
 {
-    const bool odd_ones = __builtin_parity(byte & ((1U << line->data_bits) - 1));
+    const bool odd_ones = __builtin_parity(line->data_bits == 7 ? byte & 0x7F : byte);
     if (line->parity == PARITY_EVEN || line->parity == PARITY_ODD)
         return odd_ones == (line->parity == PARITY_EVEN);
     return line->parity != PARITY_SPACE;

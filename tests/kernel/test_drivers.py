@@ -164,3 +164,25 @@ def test_an_adapter_is_followed_to_another_name(guest):
                 assert other_path == path != new_path
                 shows(2)
         assert other_bus.sent == b""
+
+
+def test_modem_manager_is_suspected_of_a_new_port(guest):
+    guest.run("printf '#!/bin/sh\\nread line\\n' >/tmp/ModemManager; chmod +x /tmp/ModemManager; "
+              "mkfifo /tmp/wait; /tmp/ModemManager <>/tmp/wait & manager=$!")
+    with Bridge() as cable, adapter(guest, cable.port) as path:
+        read = f"touch {path}; busdeck read modbus:{path},{BRIEF} 1 hr:0"
+        assert "ID_MM_DEVICE_IGNORE" in guest.run(read).stderr
+        guest.run("kill $manager; wait $manager")
+        assert "ModemManager" not in guest.run(read).stderr
+
+
+def test_a_look_up_that_hangs_does_not_hold_the_loop(guest):
+    """The guest has no network, and its list of hosts can be made a FIFO."""
+    watch = "busdeck watch modbus-tcp:tcp://inverter 1 hr:0"
+    result = guest.run(f"echo 'hosts: files' >/etc/nsswitch.conf; {watch.replace('watch', 'read')}")
+    assert result.status == 3 and "cannot find the host 'inverter'" in result.stderr
+    guest.run(f"mkfifo /etc/hosts; {watch} >/tmp/log 2>&1 & watch=$!")
+    guest.until("[ $(pidof busdeck | wc -w) = 2 ]")
+    # Only the loop turns a signal into an orderly end.
+    assert guest.run("kill $watch; wait $watch").status == 3
+    assert guest.run("rm /etc/hosts; pidof busdeck").stdout == ""
