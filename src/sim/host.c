@@ -10,6 +10,9 @@
 #define INSIDE_BATCH (1500 * MILLISECOND / 1000)
 #define OUTSIDE_BATCH MILLISECOND
 
+/* Where the ninth bit is not seen, this tells the parts of a request from the next one. */
+#define LONGEST_PAUSE_IN_FRAME (15 * MILLISECOND)
+
 enum { BATCH_CHARACTERS = 3 };
 
 bool host_strikes(struct sim_host *host, unsigned chance)
@@ -129,6 +132,8 @@ static bool starts_request(const struct sim_host *host, const struct transmissio
 {
     if (host->bus.driver->nine_bit && !host->outlet.outside)
         return uart_parity_bit(&frame->line, frame->bytes[0]);
+    if (host->bus.driver->nine_bit)
+        return host->reply_ended_at || now > host->master_free_at + LONGEST_PAUSE_IN_FRAME;
     if (host->duplex && host->heard_count == 0)
         return true;
     return host->master_free_at <= now && (host->heard_count == 0 || host->settles_at <= now);

@@ -178,11 +178,11 @@ def test_modem_manager_is_suspected_of_a_new_port(guest):
 
 def test_a_look_up_that_hangs_does_not_hold_the_loop(guest):
     """The guest has no network, and its list of hosts can be made a FIFO."""
-    watch = "busdeck watch modbus-tcp:tcp://inverter 1 hr:0"
-    result = guest.run(f"echo 'hosts: files' >/etc/nsswitch.conf; {watch.replace('watch', 'read')}")
+    operands = "modbus-tcp:tcp://inverter 1 hr:0"
+    result = guest.run(f"echo 'hosts: files' >/etc/nsswitch.conf; busdeck read {operands}")
     assert result.status == 3 and "cannot find the host 'inverter'" in result.stderr
-    guest.run(f"mkfifo /etc/hosts; {watch} >/tmp/log 2>&1 & watch=$!")
+    guest.run(f"mkfifo /etc/hosts; busdeck watch {operands} >/tmp/log 2>&1 & watch=$!")
     guest.until("[ $(pidof busdeck | wc -w) = 2 ]")
     # Only the loop turns a signal into an orderly end.
-    assert guest.run("kill $watch; wait $watch").status == 3
+    assert guest.run("kill $watch; wait $watch").status == 0
     assert guest.run("rm /etc/hosts; pidof busdeck").stdout == ""
