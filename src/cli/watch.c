@@ -20,6 +20,7 @@ struct watching {
     struct addresses pending; /* devices whose points are not known yet */
     size_t asking;            /* identifications under way */
     usec ask_at;
+    struct error lack; /* why a device has not got the points */
     bool headed, any_round, any_value;
 };
 
@@ -133,13 +134,12 @@ static bool admit_devices(struct watching *watching)
     bool valid = true;
     for (int address = 0; (address = addresses_next(&watching->pending, address)) >= 0; address++) {
         struct device *device = link_device(link, address);
-        struct error error;
         if (link->driver->needs_identity && !device->identified && !link->passive)
             continue;
-        const bool added = add_points(watching, device, &error);
+        const bool added = add_points(watching, device, &watching->lack);
         watching->pending.has[address] = !added && link->passive;
         if (!added && !link->passive) {
-            cli_warn("%s", error.text);
+            cli_warn("%s", watching->lack.text);
             valid = false;
         }
     }
@@ -188,6 +188,8 @@ static enum status final_status(const struct watching *watching)
         if (point->quality == QUALITY_NOT_APPLICABLE)
             return STATUS_DONE;
     }
+    if (watching->points.count == 0 && watching->link->passive && watching->lack.text[0])
+        return cli_fail(STATUS_BAD_USE, "%s", watching->lack.text);
     return cli_fail(STATUS_NO_ANSWER, "no value was heard");
 }
 

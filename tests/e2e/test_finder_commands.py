@@ -40,6 +40,7 @@ def test_watch_prints_rounds_in_each_form():
     (("watch", "modbus:sim:1=mt53rs,timeout=20", 2, "hr:0", "-n", 1), 3, "Silence at 9600 8N1"),
     (("watch", "mate:sim:", 7, "-n", 1), 3, "mate/7: No answer"),
     (("watch", "modbus:/no/port", 1), 3, "/no/port"),
+    (("watch", f"modbus:replay:{SAMPLES}/trace-1.txt", 1, "volts"), 2, "no point 'volts'"),
     (("sniff", "modbus:/no/port"), 3, "/no/port"),
     (("sniff", "modbus:replay:/no/trace"), 2, "cannot read /no/trace"),
     (("detect", "/no/port"), 3, "/no/port"),
@@ -121,13 +122,15 @@ def test_decode_reads_a_pipe_and_goes_on_after_a_bad_line():
 def test_decode_and_replay_take_one_link_of_a_site(tmp_path):
     trace = tmp_path / "site.txt"
     trace.write_text("# link: shed (modbus)\nTX 01 03 00 00 00 01 84 0a\nRX 01 03 02 00 2a 39 9b\n"
+                     "0 TX 01 03 00 00 00 01 84 0a\n1 TX 01 03 00 00 00 01 84 0a\n"
                      "# link: board (modbus)\nTX 01 03 00 14 00 01 c4 0e\n"
-                     "RX 01 03 02 00 19 79 8e\n5 TX 01 03 00 14 00 01 c4 0e\n"
-                     "5.3 TX 01 03 00 14 00 01 c4 0e\n")
+                     "RX 01 03 02 00 19 79 8e\n")
     first = busdeck("decode", "modbus", trace, "--json")
     assert first.values == {"hr:0": 42} and "left out: board (modbus)" in first.stderr
     assert busdeck("decode", "modbus", trace, "--json", "--link", "board").values == {"hr:20": 25}
     assert busdeck("--demo", "decode", "board", trace, "--json").values == {"closing_delay": 25}
+    replayed = busdeck("watch", f"modbus:replay:{trace}", 1, "hr:0", "--json", "-i", "0.01")
+    assert (replayed.status, replayed.values) == (0, {"hr:0": 42})
     assert "hr:0" in busdeck("sniff", f"modbus:replay:{trace}").stdout
 
 

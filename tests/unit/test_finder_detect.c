@@ -90,9 +90,10 @@ static void chatter(void *context)
     const struct line ours = line_of_port(context);
     const size_t sent = from_hex(wire.chatter_hex, bytes, sizeof bytes);
     const size_t count = uart_receive(&wire.chatter_line, bytes, sent, &ours, heard, 256);
-    for (size_t i = 0; i < count; i++)
-        deliver(context, 0,
-                heard[i].bad_stop || heard[i].bad_parity ? &(uint8_t){ 0 } : &heard[i].byte, 1);
+    for (size_t i = 0; i < count; i++) {
+        const uint8_t byte = heard[i].bad_stop || heard[i].bad_parity ? 0 : heard[i].byte;
+        deliver(context, 0, &byte, 1);
+    }
     timer_start(wire.loop, &wire.chatter, loop_clock(wire.loop)->now + SECOND);
 }
 

@@ -24,6 +24,7 @@ static const struct {
     { "modbus:sim:2=mt53rs+echo", DIAGNOSIS_ECHO_ONLY, "Only the echo of our own requests" },
     { "modbus:sim:1=mt53rs+1=meter:delay=7", DIAGNOSIS_SHARED_ADDRESS,
       "share address 1, since its rep" },
+    { "modbus:sim:1=mt53rs+1=meter", DIAGNOSIS_SHARED_ADDRESS, "if there is only one, check" },
     { "modbus:sim:1=mt53rs+1=mt53rs:delay=60", DIAGNOSIS_SHARED_ADDRESS, "answered twice" },
     { "modbus:sim:1=mt53rs+stray=100", DIAGNOSIS_NO_BIAS, "add bias resistors" },
     { "modbus:sim:1=mt53rs:delay=700,timeout=500,retries=0", DIAGNOSIS_LATE, "raise timeout=" },
@@ -117,6 +118,18 @@ START_TEST(a_silent_device_is_told_from_a_dead_link_and_a_lost_port)
 }
 END_TEST
 
+START_TEST(a_driver_may_explain_garbage_in_its_own_terms)
+{
+    struct rig *rig = rig_new("mate:sim:corrupt=100");
+    const struct device *device = rig_device(rig, 1);
+    struct text own = { 0 };
+    rig->link->driver->explain_garbage(rig->link, &own);
+    ck_assert_str_eq(sentence(rig->link, device), own.chars);
+    text_free(&own);
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(an_empty_scan_is_explained)
 {
     struct rig *rig = rig_new(_i ? "modbus:sim:9=mt53rs+echo" : "modbus:sim:9=mt53rs");
@@ -156,6 +169,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, garbage_points_at_speed_parity_and_wires);
     tcase_add_test(tests, another_master_is_recognised);
     tcase_add_test(tests, a_silent_device_is_told_from_a_dead_link_and_a_lost_port);
+    tcase_add_test(tests, a_driver_may_explain_garbage_in_its_own_terms);
     tcase_add_loop_test(tests, an_empty_scan_is_explained, 0, 2);
     tcase_add_test(tests, reply_times_and_bus_load_match_the_line);
 }
