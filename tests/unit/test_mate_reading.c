@@ -39,10 +39,7 @@ static const char *hint(void)
 {
     static char copy[512];
     struct text text = { 0 };
-    if (diagnose(rig->link, NULL) == DIAGNOSIS_GARBAGE)
-        rig->link->driver->explain_garbage(rig->link, &text);
-    else
-        text_add_diagnosis(&text, rig->link, NULL);
+    text_add_diagnosis(&text, rig->link, NULL);
     format_into(copy, sizeof copy, "%s", text_str(&text));
     text_free(&text);
     return copy;
