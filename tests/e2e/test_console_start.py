@@ -31,11 +31,11 @@ def test_a_path_is_all_it_takes(tmp_path):
 
 def test_ports_appear_as_they_are_plugged_in():
     root = Path(os.environ["BUSDECK_PORTS_ROOT"])
-    with Terminal() as console:
+    with Terminal(size=(160, 50)) as console:
         console.wait_for("None yet")
         (root / "sys/class/tty/ttyUSB7/device").mkdir(parents=True)
         (root / "dev/ttyUSB7").touch()
-        console.wait_for_match(r"> \S*/ttyUSB7|> \S+…")
+        console.wait_for_match(r"> \S*/ttyUSB7")
         assert console.quit() == 0
 
 
@@ -65,7 +65,7 @@ def test_detection_is_cancelled_and_an_empty_bus_explained():
         console.wait_for("Looking for devices", "Scanning address")
         console.wait_for_match(r"Requests +\d\d")
         console.press("c")
-        console.wait_for("No device has answered", "Scan again")
+        console.wait_for("No device has answered", "s scans again")
         console.press("C")
         console.wait_for_row("State", "closed")
 
@@ -73,9 +73,9 @@ def test_detection_is_cancelled_and_an_empty_bus_explained():
 def test_empty_bus_offers_the_actions_of_the_link():
     with Terminal("mtb-usb:sim:1=uni-v4:absent") as console:
         console.wait_for("No device has answered")
-        console.wait_for_match(r"a +.*speed")
+        console.wait_for("a offers")
         console.press("a")
-        console.wait_for("Actions of")
+        console.wait_for("Actions of", "all speeds")
 
 
 def test_finder_names_a_point():

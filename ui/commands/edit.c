@@ -129,8 +129,25 @@ static const struct choice *opposite(const struct point *point)
     return count == 2 && point->value.present ? &choices[raw == choices[0].value] : NULL;
 }
 
+/* With the cursor elsewhere, r means the page's relay if it has just one. */
+static void select_sole_relay(struct ui *ui)
+{
+    const struct point_list *points = &ui->sheet.points;
+    int count = 0;
+    int found = 0;
+    for (size_t i = 0; i < points->count; i++) {
+        if (point_is_relay(points->items[i]) && !points->items[i]->spec->beacon) {
+            count++;
+            found = (int)i;
+        }
+    }
+    if (count == 1 && !has_choices(ui_point(ui)))
+        sheet_set_cursor(ui, found);
+}
+
 void edit_relay(struct ui *ui, int key)
 {
+    select_sole_relay(ui);
     struct point *point = need_point(ui);
     struct error error;
     (void)key;

@@ -103,13 +103,19 @@ static void add_offers(struct document *document, const struct ui *ui, const str
     document_gap(document);
     if (working || link->passive)
         return;
-    add_diagnosis(document, link, NULL);
-    document_add(document, "s", STYLE_ACCENT, "Scan again");
+    struct text text = { 0 };
+    text_add_diagnosis(&text, link, NULL);
+    if (text.length == 0 && link->driver->explain_silence)
+        link->driver->explain_silence(link, &text);
+    add_fact(document, NULL, STYLE_WARNING, &text);
+    document_add(document, NULL, STYLE_ACCENT, "s scans again, and S slowly.");
     const struct device *group = link_group(link);
     const struct action *action;
     for (size_t i = 0; group && (action = device_action_at(group, i)); i++)
-        document_add(document, "a", STYLE_ACCENT, "%s",
-                     action->label ? action->label : action->name);
+        text_addf(&text, "%s%s", i > 0 ? ", " : "", action->name);
+    if (text.length > 0)
+        document_add(document, NULL, STYLE_ACCENT, "a offers %s.", text_str(&text));
+    text_free(&text);
     document_gap(document);
 }
 

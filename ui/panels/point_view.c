@@ -184,6 +184,8 @@ static void draw_value(struct ui *ui, struct pen *pen, const struct point *point
 /* The key that changes it. */
 static const char *key_hint(const struct point *point)
 {
+    if (point->device->link->passive)
+        return "";
     if (point_is_relay(point))
         return "r";
     if (point->spec->writable)

@@ -23,16 +23,16 @@ static void draw_tabs(struct ui *ui, struct pen pen)
 {
     const struct sheet *sheet = &ui->sheet;
     size_t first = MIN(sheet->page + 1, sheet->page_count - 1);
-    int width = tab_width(&sheet->pages[first]);
+    int width = tab_width(&sheet->pages[first]) + (first + 1 < sheet->page_count);
     while (first > 0 && (first > sheet->page ||
-                         width + tab_width(&sheet->pages[first - 1]) <= pen_room(&pen) - 2))
+                         width + tab_width(&sheet->pages[first - 1]) <= pen_room(&pen) - 1))
         width += tab_width(&sheet->pages[--first]);
     view_add_hotspot(ui, (struct hotspot){ pen_area(&pen), sheet_open_page, (int)first - 1 });
     pen_put(&pen, STYLE_ACCENT, first > 0 ? "‹" : " ");
     for (size_t i = first; i < sheet->page_count; i++) {
         const struct page *page = &sheet->pages[i];
         view_add_hotspot(ui, (struct hotspot){ pen_area(&pen), sheet_open_page, (int)i });
-        if (i > sheet->page && tab_width(page) >= pen_room(&pen)) {
+        if (i > sheet->page && tab_width(page) + (i + 1 < sheet->page_count) > pen_room(&pen)) {
             pen_tail(&pen, STYLE_ACCENT, "›");
             return;
         }

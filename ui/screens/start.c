@@ -9,7 +9,7 @@
 #include "ui/recent.h"
 #include "ui/screens/screens.h"
 
-enum { NAME_WIDTH = 18, PORT_ROWS = 2, MOST_WIDTH = 110 };
+enum { NAME_WIDTH = 18, PORT_ROWS = 2, MOST_WIDTH = 120 };
 
 enum way { WAY_PORT, WAY_RECENT, WAY_NETWORK, WAY_DEMO };
 
@@ -82,7 +82,7 @@ static void draw_port(struct pen pen, struct pen below, const struct listed_port
     else if (!port->permitted)
         format_into(state, sizeof state, " no permission ");
     pen_tail(&pen, STYLE_WARNING, state);
-    pen_cell(&pen, STYLE_STRONG, port->path, NAME_WIDTH);
+    pen_cell(&pen, STYLE_STRONG, port->path, MAX(glyphs_width(port->path) + 2, NAME_WIDTH));
     pen_put(&pen, STYLE_PLAIN, port->adapter);
     pen_skip(&below, 4);
     pen_put(&below, STYLE_DIM, port->stable_path);

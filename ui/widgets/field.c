@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "model/words.h"
 #include "ui/terminal.h"
@@ -138,17 +139,21 @@ void field_draw(const struct field *field, struct pen *pen, bool focused)
     pen_repeat(pen, STYLE_FIELD, " ", pen_room(pen));
 }
 
+static bool contains(const char *string, const char *word, size_t length)
+{
+    for (; *string; string++)
+        if ((*string | ' ') == (*word | ' ') && strncasecmp(string, word, length) == 0)
+            return true;
+    return false;
+}
+
 enum match field_match(const struct field *field, const char *string)
 {
-    if (same_word(string, field->text))
-        return MATCH_WHOLE;
-    char word[sizeof field->text];
-    for (const char *words = field->text; next_item(&words, " ", word, sizeof word);) {
-        const char *at = string;
-        while (*at && !after_prefix(at, word))
-            at++;
-        if (*word && !*at)
+    for (const char *word = field->text; *word;) {
+        const size_t length = strcspn(word, " ");
+        if (length > 0 && !contains(string, word, length))
             return MATCH_NONE;
+        word += MAX(length, 1);
     }
-    return MATCH_PART;
+    return same_word(string, field->text) ? MATCH_WHOLE : MATCH_PART;
 }

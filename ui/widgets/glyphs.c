@@ -84,7 +84,10 @@ struct glyph glyph_next(const char **string)
 int glyphs_width(const char *string)
 {
     int width = 0;
-    while (*string)
-        width += glyph_next(&string).width;
+    while (*string) {
+        const bool simple = *string >= ' ' && *string <= '~'; /* most are, and lists are long */
+        string += simple;
+        width += simple ? 1 : glyph_next(&string).width;
+    }
     return width;
 }
