@@ -8,7 +8,7 @@ ARM_PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(ARM_ROOT) \
 .PHONY: test-arm
 test-arm: $(ARM_ROOT)/complete ## run the unit tests as 32-bit ARM, under qemu-user
 	+@$(ARM_PKG_CONFIG) CK_TIMEOUT_MULTIPLIER=10 $(MAKE) -k run-unit BUILD=$(BUILD)/arm \
-		CC='clang --target=arm-linux-gnueabihf --sysroot=$(ARM_ROOT)' CFLAGS=-O1 \
+		CC='clang --target=arm-linux-gnueabihf --sysroot=$(ARM_ROOT)' CFLAGS=-O0 \
 		LDFLAGS=-fuse-ld=lld RUNNER='qemu-arm -L $(ARM_ROOT)'
 
 $(ARM_ROOT)/complete: conf/make/arm-root.sh

@@ -4,7 +4,7 @@
 #include "model/words.h"
 #include "record/report_parts.h"
 
-enum { FITS_HALF_A_PAGE = 44, NARROW_CHARACTERS = 14, MANY = 8 };
+enum { FITS_HALF_A_PAGE = 44, NARROW_CHARACTERS = 14, MANY = 8, DATE_LENGTH = 10 };
 
 enum part { PART_IDENTITY, PART_READINGS, PART_SETTINGS, PART_LINE };
 
@@ -58,18 +58,23 @@ static void add_group(struct text *html, const struct group *group)
     if (count == 0)
         return;
     text_addf(html, "<tr%s><th>%s", count > FITS_HALF_A_PAGE ? " class=\"long\"" : "", heading);
-    if (group->page && !same_word(group->page->label, heading))
+    if (group->page && word_index("settings, measurements", group->page->label) < 0)
         html_element(html, "span", NULL, group->page->label);
     text_addf(html, "</th><td><dl class=\"values%s\">\n",
               count >= MANY && widest <= NARROW_CHARACTERS ? " narrow" : "");
     for (size_t i = 0; i < group->device->point_count; i++) {
         const struct saved_point *point = &group->device->points[i];
         const char *style = point->value ? NULL : "quiet";
+        struct text value = { 0 };
         if (!belongs(point, group))
             continue;
         text_add(html, "<div>");
         html_element(html, "dt", NULL, point->label);
-        html_element(html, "dd", point->alarm ? "bad" : style, shown(point));
+        text_add(&value, shown(point));
+        if (point->live->spec->kind == KIND_TIME && value.length > DATE_LENGTH &&
+            value.chars[DATE_LENGTH] == 'T')
+            value.chars[DATE_LENGTH] = ' ';
+        html_take(html, "dd", point->alarm ? "bad" : style, &value);
         text_add(html, "</div>\n");
     }
     text_add(html, "</dl></td></tr>\n");

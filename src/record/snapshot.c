@@ -131,7 +131,7 @@ static const char *keep_profile(struct snapshot *snapshot, const struct profile 
 {
     if (!profile)
         return NULL;
-    char *path = strpbrk(profile->id, "/.") ? realpath(profile->id, NULL) : NULL;
+    char *path = is_profile_path(profile->id) ? realpath(profile->id, NULL) : NULL;
     const char *kept = keep(snapshot, path ? path : profile->id);
     free(path);
     return kept;
