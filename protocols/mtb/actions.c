@@ -8,6 +8,18 @@ static bool for_bus(const struct device *device)
     return device->group;
 }
 
+/* An empty bus offers only the ways to find somebody. */
+static bool has_modules(const struct device *device)
+{
+    const struct link *link = device->link;
+    return !mtb_bus(link)->swept || link->device_count > 1;
+}
+
+static bool for_all(const struct device *device)
+{
+    return device->group && has_modules(device);
+}
+
 static bool for_module(const struct device *device)
 {
     return !device->group;
@@ -122,18 +134,25 @@ static void set_ir_hardware(struct job *job)
     }
 
 const struct action mtb_actions[] = {
+    { "scan-speeds", "Look for modules at all speeds",
+      "The bus is out of use meanwhile. An MTB-USB stores each speed that is tried; the present "
+      "one is put back, unless modules answer only at another.",
+      .anonymous = true, .offered = for_bus, .run = mtb_scan_speeds },
+    { "gather", "Bring modules at other speeds to this one",
+      "The bus is out of use meanwhile, and every module at another speed stores this one.",
+      .reaches_all = true, .anonymous = true, .offered = for_bus, .run = mtb_gather },
     { "reset-outputs", "Put the outputs in their safe state",
       "All outputs of this module go to their safe state, which may move turnouts and signals.",
       .offered = for_outputs, .run = mtb_reset_outputs },
     { "reset-outputs", "Put the outputs of all modules in their safe state",
       "All outputs on the bus go to their safe state, which may move turnouts and signals.",
-      .reaches_all = true, .anonymous = true, .offered = for_bus, .run = mtb_reset_all_outputs },
+      .reaches_all = true, .anonymous = true, .offered = for_all, .run = mtb_reset_all_outputs },
     { "reboot", "Restart the module",
       "The module restarts, and its outputs go to their safe state.", .offered = for_module,
       .run = mtb_reboot },
     { "reboot", "Restart all modules",
       "All modules restart, and their outputs go to their safe state.", .reaches_all = true,
-      .anonymous = true, .offered = for_bus, .run = mtb_reboot_all },
+      .anonymous = true, .offered = for_all, .run = mtb_reboot_all },
     { "readdress",
       "Give the module another address",
       "Software that runs the layout will no longer find the module at its old address.",
@@ -147,7 +166,7 @@ const struct action mtb_actions[] = {
       { NEW_ADDRESS },
       .reaches_all = true,
       .anonymous = true,
-      .offered = for_bus,
+      .offered = for_all,
       .run = mtb_readdress },
     { "firmware",
       "Load firmware",
@@ -162,7 +181,7 @@ const struct action mtb_actions[] = {
       "Each module leaves its outputs undriven until the new firmware runs.",
       { HEX_FILE, { "ADDRESSES", ARGUMENT_TEXT } },
       .anonymous = true,
-      .offered = for_bus,
+      .offered = for_all,
       .check = mtb_check_upgrade,
       .run = mtb_upgrade },
     { "speed",
@@ -171,14 +190,8 @@ const struct action mtb_actions[] = {
       { { "BAUD", ARGUMENT_CHOICE, .choices = "38400, 57600, 115200, 230400" } },
       .reaches_all = true,
       .anonymous = true,
+      .offered = has_modules,
       .run = mtb_change_speed },
-    { "scan-speeds", "Look for modules at all speeds",
-      "The bus is out of use meanwhile. An MTB-USB stores each speed that is tried; the present "
-      "one is put back, unless modules answer only at another.",
-      .anonymous = true, .offered = for_bus, .run = mtb_scan_speeds },
-    { "gather", "Bring modules at other speeds to this one",
-      "The bus is out of use meanwhile, and every module at another speed stores this one.",
-      .reaches_all = true, .anonymous = true, .offered = for_bus, .run = mtb_gather },
     { "try-servo", "Drive a servo by hand, without storing the position",
       .arguments = { { "SERVO", ARGUMENT_INTEGER, .min = 1, .max = MTB_SERVOS },
                      { "POSITION", ARGUMENT_INTEGER, .min = 0, .max = UINT8_MAX } },
@@ -201,7 +214,7 @@ const struct action mtb_actions[] = {
       { HEX_BYTES },
       .reaches_all = true,
       .anonymous = true,
-      .offered = for_bus,
+      .offered = for_all,
       .check = check_specific,
       .run = send_specific },
     { 0 },

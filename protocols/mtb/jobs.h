@@ -51,9 +51,21 @@ void mtb_describe(const struct point *point, struct text *place);
 job_step mtb_read;
 
 /* write.c */
-job_step mtb_prepare_write, mtb_write, mtb_step;
-bool mtb_review_write(struct change *change, struct error *error);
+enum mtb_frame { MTB_NO_FRAME, MTB_BEACON_FRAME, MTB_OUTPUT_FRAME, MTB_CONFIG_FRAME };
+
+job_step mtb_write, mtb_step;
+enum mtb_frame mtb_frame_of(const struct point_spec *spec);
 bool mtb_shares_frame(const struct point_spec *a, const struct point_spec *b);
+
+/* The change's last write to that place, or NULL. */
+const struct write *mtb_write_to(const struct change *change, enum mtb_space space, uint32_t index);
+
+/* From this change, else as last written, else from the site file; -1 when nobody knows it. */
+int32_t mtb_ir_mask(const struct change *change);
+
+/* review.c */
+job_step mtb_prepare_write;
+bool mtb_review_write(struct change *change, struct error *error);
 
 /* actions.c */
 extern const struct action mtb_actions[];

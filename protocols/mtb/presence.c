@@ -45,9 +45,8 @@ void mtb_missed_poll(struct link *link, int address, bool lost)
         mtb_show_own_points(device);
         if (module->uptime_at == 0)
             mtb_forget_outputs(device);
-        struct point *uptime = device_point(device, "uptime");
-        if (uptime && module->outputs_known)
-            uptime->due_at = device->poll_due = 0;
+        if (module->outputs_known)
+            device_refresh(device);
     }
     if (lost)
         lose(link, address);

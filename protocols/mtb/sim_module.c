@@ -9,12 +9,12 @@
 #define FIRST_UPTIME (3600 * SECOND)
 
 enum { SERVO_MASK = 36, SERVO_ENDS = 37, SERVO_SPEEDS = 49, USUAL_SERVO_SPEED = 30 };
-enum { BRIGHTNESSES = 4, IR_MASK = 24, FIRST_SERVO_OUTPUT = 16 };
+enum { BRIGHTNESSES = 4, IR_MASK = 24 };
 
 static void drive_outputs(const struct sim_bus *bus, struct mtb_sim_module *module)
 {
     for (size_t servo = 0; module->type->family == MTB_UNIS && servo < MTB_SERVOS; servo++) {
-        const uint8_t *ends = module->outputs + FIRST_SERVO_OUTPUT + 2 * servo;
+        const uint8_t *ends = module->outputs + MTB_FIRST_SERVO_PORT + 2 * servo;
         if (!ends[0] == !ends[1] || module->servo_target[servo] == (ends[1] != 0))
             continue;
         module->servo_target[servo] = ends[1] != 0;

@@ -5,7 +5,7 @@
 #define PULSE_PERIOD (7 * SECOND)
 #define PULSE_TIME (120 * MILLISECOND)
 
-enum { SECTIONS = 8, WHEEL_SENSOR = 15, FIRST_SERVO_INPUT = 16, SERVO_MASK = 36 };
+enum { SECTIONS = 8, WHEEL_SENSOR = 15, SERVO_MASK = 36 };
 
 /* A frozen layout has its trains parked. */
 static usec layout_time(const struct sim_bus *bus, const struct sim_unit *unit)
@@ -38,7 +38,7 @@ static uint32_t servo_feedback(const struct sim_bus *bus, const struct mtb_sim_m
     for (unsigned servo = 0; servo < MTB_SERVOS; servo++)
         if ((module->config[SERVO_MASK] >> servo & 1) &&
             bus->clock->now >= module->servo_arrives[servo])
-            bits |= UINT32_C(1) << (FIRST_SERVO_INPUT + 2 * servo + module->servo_target[servo]);
+            bits |= UINT32_C(1) << (MTB_FIRST_SERVO_PORT + 2 * servo + module->servo_target[servo]);
     return bits;
 }
 

@@ -8,6 +8,9 @@ enum mtb_family { MTB_UNKNOWN, MTB_UNI_V2, MTB_UNI_V4, MTB_UNIS, MTB_RC, MTB_LED
 
 enum { MTB_MAX_PORTS = 32, MTB_MAX_CONFIG = 61, MTB_SERVOS = 6, MTB_TRACKS = 8 };
 
+/* Each servo of a UNIS has two ports, for its ends A and B. */
+enum { MTB_FIRST_SERVO_PORT = 16 };
+
 /* An output byte is off, on, or one of these plus a code. */
 enum { MTB_FLICKER = 0x40, MTB_SCOM = 0x80 };
 

@@ -93,7 +93,8 @@ START_TEST(an_empty_bus_gives_hints)
     rig_run(rig, SWEEP);
     ck_assert_contains(text_str(&rig->events), "No module answers at");
     ck_assert_contains(text_str(&rig->events), "scan-speeds");
-    ck_assert_ptr_nonnull(device_action(link_device(rig->link, 0), "scan-speeds"));
+    ck_assert_str_eq(device_action_at(link_device(rig->link, 0), 0)->name, "scan-speeds");
+    ck_assert_ptr_null(device_action(link_device(rig->link, 0), "reboot"));
     rig_free(rig);
 }
 END_TEST
@@ -153,8 +154,8 @@ START_TEST(the_first_output_needs_a_baseline)
     ck_assert_int_eq(rig_write(rig, 1, "safe.2", "scom:0"), OUTCOME_VERIFIED);
     ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.1=on"), CONSENT_ASKED),
                      OUTCOME_INVALID);
-    ck_assert_contains(rig->message.text, "out.0, out.3, out.4");
-    ck_assert_contains(rig->message.text, "out.15 off; out.2 scom:0");
+    ck_assert_contains(rig->message.text, "off for out.0, out.3, out.4");
+    ck_assert_contains(rig->message.text, "out.15; scom:0 for out.2.");
     ck_assert_str_eq(to_hex(outputs, 4), "00 00 00 00");
     ck_assert_int_eq(rig_write(rig, 1, "out.1", "on"), OUTCOME_ACCEPTED);
     ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.3=flicker:8"), CONSENT_ASKED),
@@ -316,6 +317,10 @@ START_TEST(a_servo_is_jogged_and_stored)
     ck_assert_str_eq(rig_shown(rig, 3, "in.17"), "off");
     rig_run(rig, SECOND);
     ck_assert_str_eq(rig_shown(rig, 3, "in.17"), "on");
+    struct change *both_ends = mtb_writes(rig, 3, "out.16=on");
+    mtb_prepare_change(rig, both_ends);
+    ck_assert_contains(text_str(&both_ends->warnings), "Servo 1 stays where it is");
+    change_free(both_ends);
     ck_assert_int_eq(rig_write(rig, 3, "servo.1.a", "0"), OUTCOME_VERIFIED);
     ck_assert_int_eq(rig_do(rig, 3, "dec servo.1.a"), OUTCOME_INVALID);
     ck_assert_int_eq(rig_do(rig, 3, "release-servo"), OUTCOME_ACCEPTED);
