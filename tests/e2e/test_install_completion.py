@@ -77,4 +77,5 @@ def test_zsh_at_its_prompt(folder):
         finally:
             shell.kill()
             shell.wait()
-    assert (folder / "typed").read_text() == "busdeck -c site.ini snapshot cellar --profile mt53rs\n"
+    typed = (folder / "typed").read_text()
+    assert typed == "busdeck -c site.ini snapshot cellar --profile mt53rs\n"

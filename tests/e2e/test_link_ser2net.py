@@ -1,40 +1,30 @@
 """busdeck through Debian's ser2net, raw and with RFC 2217."""
-import os
-import shutil
-from pathlib import Path
-
 import pytest
 
 from harness import BUSDECK, Background, Simulator, busdeck, free_port
 from peers import Pymodbus
+from ser2net import Ser2net
 
 ACCEPTERS = {"tcp": "tcp", "rfc2217": "telnet(rfc2217),tcp"}
-SER2NET = shutil.which("ser2net", path=f"{os.environ['PATH']}:/usr/sbin") or "ser2net"
 
 
-class Ser2net(Background):
-    """Serves one pty at 9600 baud on loopback, by a configuration of its own."""
+class SerialServer(Ser2net):
+    """Serves one pty at 9600 baud."""
 
     def __init__(self, folder, scheme, pty, port=None):
-        self.port = port or free_port()
-        self.link = f"modbus:{scheme}://127.0.0.1:{self.port},timeout=5000"
+        port = port or free_port()
+        self.link = f"modbus:{scheme}://127.0.0.1:{port},timeout=5000"
         config = folder / "ser2net.yaml"
         config.write_text(f"connection: &bus\n"
-                          f"  accepter: {ACCEPTERS[scheme]},127.0.0.1,{self.port}\n"
+                          f"  accepter: {ACCEPTERS[scheme]},127.0.0.1,{port}\n"
                           f"  connector: serialdev,{pty},9600n81,local\n"
                           f"  options:\n    kickolduser: true\n")
-        super().__init__(SER2NET, "-n", "-u", "-c", config)
-        listening = f"0100007F:{self.port:04X} 00000000:0000 0A"
-        try:
-            self.wait_for(lambda: listening in Path("/proc/net/tcp").read_text(), "ser2net")
-        except BaseException:
-            self.stop()
-            raise
+        super().__init__(config, port)
 
 
 @pytest.mark.parametrize("scheme", ACCEPTERS)
 def test_reads_writes_and_recovers_after_a_restart(tmp_path, scheme):
-    with Pymodbus("rtu") as server, Ser2net(tmp_path, scheme, server.port) as first:
+    with Pymodbus("rtu") as server, SerialServer(tmp_path, scheme, server.port) as first:
         # Telnet gives a meaning to FF, and to CR before NUL or LF.
         awkward = [0xFFFF, 0x0D00, 0x0D0A, 0xFFF0]
         result = busdeck("write", first.link, 1, f"hr:8-11={','.join(map(str, awkward))}")
@@ -51,13 +41,13 @@ def test_reads_writes_and_recovers_after_a_restart(tmp_path, scheme):
             first.stop()
             watch.wait_for(lambda: "the connection" in "".join(watch.errors))
             server.set("hr", 8, 42)
-            with Ser2net(tmp_path, scheme, server.port, first.port):
+            with SerialServer(tmp_path, scheme, server.port, first.port):
                 shows(42)
 
 
 def test_rfc2217_sets_the_speed_of_the_far_port(tmp_path):
     with Simulator("modbus", "1=registers", "--baud", 19200) as simulator, \
-            Ser2net(tmp_path, "rfc2217", simulator.port) as server:
+            SerialServer(tmp_path, "rfc2217", simulator.port) as server:
         assert busdeck("read", f"{server.link},timeout=200,retries=0", 1, "hr:0").status == 3
         result = busdeck("read", f"{server.link},baud=19200", 1, "hr:0")
         assert (result.status, result.stderr) == (0, "")
