@@ -33,7 +33,7 @@ START_TEST(the_real_dump_decodes)
         { "baud_rate", "19200" },
         { "parity", "none" },
         { "clock", "302 s" },
-        { "stop_bits", "one and a half" },
+        { "stop_bits", "1.5" },
         { "hardware_id", "0" },
         { "firmware", "994" },
         { "auto_reclose", "on" },
@@ -93,7 +93,7 @@ START_TEST(line_settings_are_followed)
     ck_assert_contains(rig->message.text, "another device already answers");
     ck_assert_int_eq(rig_write(rig, 1, "baud_rate", "19200"), OUTCOME_VERIFIED);
     ck_assert_int_eq(rig_write(rig, 1, "parity", "even"), OUTCOME_VERIFIED);
-    ck_assert_int_eq(rig_write(rig, 1, "stop_bits", "two"), OUTCOME_VERIFIED);
+    ck_assert_int_eq(rig_write(rig, 1, "stop_bits", "2"), OUTCOME_VERIFIED);
     ck_assert_contains(text_str(&rig->events), "Now at address 1, 19200 8E2");
     ck_assert_str_eq(rig_read(rig, 2, "baud_rate"), "9600");
     ck_assert_str_eq(rig_read(rig, 1, "baud_rate"), "19200");
