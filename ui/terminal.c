@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <term.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -91,15 +92,25 @@ static void set_modes(void)
         send_now(paste_on);
 }
 
+/* Asked beforehand, because a newterm() that fails loses memory. */
+static bool can_place_cursor(void)
+{
+    int trouble;
+    if (setupterm(NULL, STDOUT_FILENO, &trouble) != OK)
+        return false;
+    const bool can = tigetstr("cup") != NULL;
+    del_curterm(cur_term);
+    return can;
+}
+
 bool terminal_open(struct error *error)
 {
     static const char instead[] = "'busdeck watch LINK ADDRESSES' prints live values without one";
     if (!isatty(STDOUT_FILENO) || tcgetattr(STDIN_FILENO, &terminal.shell_modes) != 0)
         return fail(error, "the console needs a terminal; %s", instead);
     setlocale(LC_CTYPE, "");
-    terminal.screen = newterm(NULL, stdout, stdin);
-    if (!terminal.screen || !tigetstr("cup")) {
-        terminal_close();
+    terminal.screen = can_place_cursor() ? newterm(NULL, stdout, stdin) : NULL;
+    if (!terminal.screen) {
         const char *name = getenv("TERM");
         return fail(error, "the console cannot draw on the terminal '%s': try TERM=xterm; %s",
                     name ? name : "", instead);

@@ -16,6 +16,8 @@ FONTS = Path("/usr/share/fonts/truetype/dejavu")
 FONT_SIZE, CELL_WIDTH, CELL_HEIGHT, MARGIN = 16, 10, 20, 12
 SIZE = (100, 30)
 SECONDS_OF_HISTORY = 100
+DARK = (216, 218, 222), (20, 22, 27)
+LIGHT = (30, 30, 30), (252, 252, 250)
 BASIC: list[Colour] = [(0, 0, 0), (205, 49, 49), (13, 188, 121), (229, 200, 16), (36, 114, 200),
                        (188, 63, 188), (17, 168, 205), (229, 229, 229)]
 
@@ -99,11 +101,11 @@ def paint_shape(draw: ImageDraw.ImageDraw, x: int, y: int, character: str, ink: 
 
 def paint(capture: str, size: tuple[int, int], light: bool = False) -> Image.Image:
     """From the output of `tmux capture-pane -e`."""
-    own_ink, own_paper = ((30, 30, 30), (252, 252, 250)) if light else ((216, 218, 222), (20, 22, 27))
+    own_ink, own_paper = LIGHT if light else DARK
     regular, bold = (ImageFont.truetype(str(FONTS / f"DejaVuSansMono{weight}.ttf"), FONT_SIZE)
                      for weight in ("", "-Bold"))
-    image = Image.new("RGB", (size[0] * CELL_WIDTH + 2 * MARGIN, size[1] * CELL_HEIGHT + 2 * MARGIN),
-                      own_paper)
+    pixels = size[0] * CELL_WIDTH + 2 * MARGIN, size[1] * CELL_HEIGHT + 2 * MARGIN
+    image = Image.new("RGB", pixels, own_paper)
     draw = ImageDraw.Draw(image)
     for column, row, character, look in cells(capture):
         x, y = MARGIN + column * CELL_WIDTH, MARGIN + row * CELL_HEIGHT

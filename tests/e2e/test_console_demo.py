@@ -81,7 +81,8 @@ def test_watch_page_trend_limits_and_log(tmp_path):
         console.press("W")
         console.wait_for("modbus/1 Voltage", "modbus/1 Power")
         console.press("t")
-        console.wait_for_match(r"(?s)Voltage .* min [\d.]+  max [\d.]+.*[⠁-⣿].*Power .*-1 min .* now")
+        console.wait_for_match(
+            r"(?s)Voltage .* min [\d.]+  max [\d.]+.*[⠁-⣿].*Power .*-1 min .* now")
         console.press("-")
         console.wait_for("-4 min")
         console.press("q", "m")

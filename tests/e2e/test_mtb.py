@@ -54,7 +54,8 @@ def test_a_write_sets_all_outputs_in_one_frame(protocol):
 def test_a_bad_firmware_file_sends_nothing(tmp_path, content, cause):
     (tmp_path / "bad.hex").write_text(content)
     with Bridge() as cable:
-        result = busdeck("do", f"mtb-usb:{cable.port}", 1, "firmware", tmp_path / "bad.hex", "--yes")
+        result = busdeck("do", f"mtb-usb:{cable.port}", 1, "firmware", tmp_path / "bad.hex",
+                         "--yes")
         assert result.status == 2 and cause in result.stderr
         assert cable.sent == b""
 
@@ -91,7 +92,8 @@ def test_a_port_without_an_adapter_is_named():
 
 def test_values_go_stale_when_the_adapter_vanishes():
     with Simulator("mtb-usb", "1=uni-v4") as sim:
-        with Background(BUSDECK, "watch", sim.link(), 1, "in.0", "--interval", 0.2, "--json") as run:
+        with Background(BUSDECK, "watch", sim.link(), 1, "in.0", "--interval", 0.2,
+                        "--json") as run:
             run.wait_for(lambda: any(item["quality"] == "good" for item in run.objects))
             sim.stop()
             run.wait_for(lambda: run.objects[-1]["quality"] != "good")

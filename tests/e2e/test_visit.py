@@ -101,7 +101,8 @@ def test_apply_shows_its_plan_and_wants_consent(recloser):
     assert "Closing delay (closing_delay): 77 ms → " in refused.stdout
     assert "Danger: While this is on" in refused.stdout
     assert "TX 01 06 00 14" in succeed("apply", "before.ini", recloser.link(), "--dry-run").stdout
-    assert succeed("apply", "before.ini", recloser.link(), "--dry-run", "--json").objects[-1]["frames"]
+    planned = succeed("apply", "before.ini", recloser.link(), "--dry-run", "--json")
+    assert planned.objects[-1]["frames"]
     assert busdeck("apply", "before.ini", recloser.link(), "--read-only", "--yes").status == 2
     assert recloser.changes == before
 
@@ -121,7 +122,8 @@ def test_a_copy_leaves_the_address_and_is_not_made_blindly(recloser):
     succeed("write", recloser.named, 2, "closing_delay=77")
     blind = busdeck("apply", "before.ini", recloser.link(), 2)
     assert blind.status == 2 and "does not say what model it is" in blind.stdout
-    assert "line settings go only on request" in succeed("apply", "before.ini", recloser.named, 2).stdout
+    copied = succeed("apply", "before.ini", recloser.named, 2)
+    assert "line settings go only on request" in copied.stdout
     assert differing("before.ini", recloser.named, 2) == {"2 address"}
     other = busdeck("apply", "before.ini", recloser.link(), "--profile", "mt53ra", "--yes")
     assert other.status == 2 and "different model" in other.stderr
@@ -172,7 +174,8 @@ def test_what_is_silent_is_recorded_and_nothing_is_lost(recloser):
     succeed("snapshot", recloser.link("profile=mt53rs", "devices=1-2"), "-o", "both.ini")
     recloser.command("off 2")
     assert busdeck("snapshot", quick, "1-2", "-o", "part.ini").status == 3
-    assert "modbus/2  MT53RS is missing: no answer" in busdeck("diff", "both.ini", "part.ini").stdout
+    compared = busdeck("diff", "both.ini", "part.ini")
+    assert "modbus/2  MT53RS is missing: no answer" in compared.stdout
     whole = Path("before.ini").read_bytes()
     for link in (quick, "modbus:no-such-port,profile=mt53rs"):
         assert busdeck("snapshot", link, 2, "-o", "before.ini").status == 3
@@ -229,7 +232,8 @@ class Page(HTMLParser):
 def test_foreign_text_stays_text():
     label = "<b>=1+1\x1b[2J"
     Path("odd.ini").write_text(f"[device]\nname = <i>Odd\nprotocol = modbus\nidentify = no\n"
-                               f"[point trim]\nat = hr:0\nlabel = {label}\ntype = i16\naccess = rw\n")
+                               f"[point trim]\nat = hr:0\nlabel = {label}\n"
+                               f"type = i16\naccess = rw\n")
     Path("notes.txt").write_bytes("Größe <u>\r\nsecond".encode("cp1252"))
     with Simulator("modbus", "1=./odd.ini", "--frozen", "--instant") as device:
         link = device.link("profile=./odd.ini", "devices=1")

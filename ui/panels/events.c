@@ -14,11 +14,9 @@ static void add_source(struct text *text, const struct event *event)
 static int source_width(const struct ui *ui, int rows)
 {
     int width = 0;
-    const struct event *event;
-    for (int i = 0; i < rows && (event = site_event_at(ui->site, (size_t)(ui->events.top + i)));
-         i++) {
+    for (int i = ui->events.top; i < MIN(ui->events.top + rows, ui->events.count); i++) {
         struct text source = { 0 };
-        add_source(&source, event);
+        add_source(&source, site_event_at(ui->site, (size_t)i));
         width = MAX(width, glyphs_width(text_str(&source)));
         text_free(&source);
     }

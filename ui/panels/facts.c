@@ -81,7 +81,8 @@ void add_device_facts(struct document *document, const struct device *device)
         text_add(&text, " ago");
     }
     add_fact(document, "Last heard", STYLE_PLAIN, &text);
-    add_quality(document, device->link, &device->counts);
+    if (!device->group)
+        add_quality(document, device->link, &device->counts);
 }
 
 static bool is_being_worked_on(const struct ui *ui, const struct link *link)
@@ -112,10 +113,7 @@ static void add_offers(struct document *document, const struct ui *ui, const str
     const struct device *group = link_group(link);
     const struct action *action;
     for (size_t i = 0; group && (action = device_action_at(group, i)); i++)
-        text_addf(&text, "%s%s", i > 0 ? ", " : "", action->name);
-    if (text.length > 0)
-        document_add(document, NULL, STYLE_ACCENT, "a offers %s.", text_str(&text));
-    text_free(&text);
+        document_add(document, NULL, STYLE_ACCENT, "a offers: %s", action->label);
     document_gap(document);
 }
 
