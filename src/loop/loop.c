@@ -101,6 +101,7 @@ void timer_start(struct loop *loop, struct timer *timer, usec due)
         return;
     timer->due = MAX(due, loop->clock.now);
     timer->running = true;
+    timer->at_once = due <= loop->clock.now;
     timer->round = loop->round;
     struct timer **slot = &loop->timers;
     while (*slot && (*slot)->due <= timer->due)
@@ -206,7 +207,8 @@ static void run_watches(struct loop *loop, fd_set *ready, bool writing)
  * read, however long this process was kept from running. */
 static void run_timers(struct loop *loop, usec until)
 {
-    while (loop->timers && loop->timers->due <= until && loop->timers->round != loop->round) {
+    while (loop->timers && (loop->timers->due <= until || loop->timers->at_once) &&
+           loop->timers->round != loop->round) {
         struct timer *timer = loop->timers;
         timer_stop(loop, timer);
         loop_now(loop);
@@ -232,6 +234,7 @@ void loop_turn(struct loop *loop, usec limit)
     if (ready > 0) {
         run_watches(loop, &readable, false);
         run_watches(loop, &writable, true);
+        loop->round++;
     }
     run_timers(loop, woke_at);
     loop_now(loop);

@@ -14,6 +14,7 @@ struct timer {
     void *context;
     usec due;
     bool running;
+    bool at_once; /* it was due when it was started */
     uint64_t round;
     struct timer *next;
 };
@@ -42,7 +43,7 @@ usec loop_now(struct loop *loop);
 /* Simulated loops only: a suspend moves both times, a step of the wall clock only that one. */
 void loop_jump(struct loop *loop, usec monotonic, usec wall);
 
-/* Fires once; starting it again moves it. */
+/* Fires once; starting it again moves it. What input starts for now fires before the next input. */
 void timer_start(struct loop *loop, struct timer *timer, usec due);
 void timer_stop(struct loop *loop, struct timer *timer);
 

@@ -120,6 +120,22 @@ START_TEST(a_timer_that_restarts_itself_starves_no_descriptor)
 }
 END_TEST
 
+static void start_at_once(void *name)
+{
+    record(name);
+    start(0, record, "t", 0);
+}
+
+START_TEST(endless_input_starves_no_timer_that_it_starts)
+{
+    use_real_clock();
+    watch_full_pipe(0, start_at_once, "w");
+    loop_turn(loop, NEVER);
+    loop_turn(loop, NEVER);
+    ck_assert_str_eq(text_str(&order), "wtwt");
+}
+END_TEST
+
 static void stop_both_watches(void *name)
 {
     record(name);
@@ -241,6 +257,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_timer_can_be_moved_stopped_or_put_off_for_ever);
     tcase_add_test(tests, a_due_timer_that_another_stops_does_not_fire);
     tcase_add_test(tests, a_timer_that_restarts_itself_starves_no_descriptor);
+    tcase_add_test(tests, endless_input_starves_no_timer_that_it_starts);
     tcase_add_test(tests, a_ready_watch_that_another_stops_is_not_called);
     tcase_add_test(tests, a_new_watch_inherits_no_old_readiness);
     tcase_add_test(tests, a_writable_hook_may_be_set_later);
