@@ -154,23 +154,38 @@ static uint32_t reach_of(const struct planner *planner, const struct span *first
     return reach_within(planner->lessons, first, reach);
 }
 
-void plan_reads(const struct device *device, const struct lessons *lessons,
-                const struct span *items, size_t count, size_t *next)
+/* The usual case, found without the search: no split can save what a second request costs. */
+static bool suits_one_read(const struct planner *planner, const struct span *items, size_t count)
 {
-    struct planner planner = make_planner(device, lessons);
+    uint32_t end = items[0].end;
+    uint32_t unasked = 0;
+    for (size_t i = 1; i < count; i++) {
+        if (items[i].table != items[0].table || items[i].start > end + planner->widest_gap)
+            return false;
+        unasked += MAX(items[i].start, end) - end;
+        end = MAX(end, items[i].end);
+    }
+    return end <= reach_of(planner, items) &&
+           (usec)modbus_data_size(items[0].table, unasked) * planner->byte_time <=
+               planner->request_time;
+}
+
+static void search_plan(const struct planner *planner, const struct span *items, size_t count,
+                        size_t *next)
+{
     usec *rest_time = allocate((count + 1) * sizeof *rest_time);
     for (size_t i = count; i-- > 0;) {
-        const uint32_t reach = reach_of(&planner, &items[i]);
+        const uint32_t reach = reach_of(planner, &items[i]);
         uint32_t end = items[i].end;
         rest_time[i] = NEVER;
         for (size_t j = i; j < count && items[j].table == items[i].table; j++) {
             if (j > i &&
-                (MAX(end, items[j].end) > reach || items[j].start > end + planner.widest_gap))
+                (MAX(end, items[j].end) > reach || items[j].start > end + planner->widest_gap))
                 break;
             end = MAX(end, items[j].end);
             const size_t bytes = modbus_data_size(items[i].table, end - items[i].start);
             const usec time =
-                planner.request_time + (usec)bytes * planner.byte_time + rest_time[j + 1];
+                planner->request_time + (usec)bytes * planner->byte_time + rest_time[j + 1];
             if (time <= rest_time[i]) {
                 rest_time[i] = time;
                 next[i] = j + 1;
@@ -178,5 +193,15 @@ void plan_reads(const struct device *device, const struct lessons *lessons,
         }
     }
     free(rest_time);
+}
+
+void plan_reads(const struct device *device, const struct lessons *lessons,
+                const struct span *items, size_t count, size_t *next)
+{
+    struct planner planner = make_planner(device, lessons);
+    if (count > 0 && suits_one_read(&planner, items, count))
+        next[0] = count;
+    else
+        search_plan(&planner, items, count, next);
     free(planner.forbidden);
 }

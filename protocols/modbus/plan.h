@@ -45,7 +45,7 @@ void lessons_free(struct lessons *lessons);
 uint32_t plan_reach(const struct device *device, const struct lessons *lessons,
                     const struct span *first);
 
-/* The items are sorted. next[i] becomes the first item after the read that starts with item i. */
+/* The items are sorted. Where a read starts with item i, next[i] becomes the item after it. */
 void plan_reads(const struct device *device, const struct lessons *lessons,
                 const struct span *items, size_t count, size_t *next);
 

@@ -37,10 +37,8 @@ bool addresses_parse(const char *string, int lowest, int highest, struct address
 
 int addresses_next(const struct addresses *set, int from)
 {
-    for (int address = from; address < ADDRESS_COUNT; address++)
-        if (set->has[address])
-            return address;
-    return -1;
+    const bool *member = memchr(set->has + from, true, (size_t)(ADDRESS_COUNT - from));
+    return member ? (int)(member - set->has) : -1;
 }
 
 int addresses_count(const struct addresses *set)

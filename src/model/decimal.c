@@ -209,6 +209,11 @@ struct decimal decimal_add(struct decimal a, struct decimal b)
 
 struct decimal decimal_multiply(struct decimal a, struct decimal b)
 {
+    if (b.count == 1 && b.digits[0] == 1 && !b.negative) { /* most scales are a power of ten */
+        a.exponent = (int16_t)(a.exponent + b.exponent);
+        a.negative = a.negative && a.count > 0;
+        return a;
+    }
     int columns[WORK_DIGITS] = { 0 };
     for (int i = 0; i < a.count; i++)
         for (int j = 0; j < b.count; j++)

@@ -165,6 +165,11 @@ static bool is_plain_number(const char *string)
 
 void text_add_csv(struct text *text, const char *string)
 {
+    const size_t harmless = strspn(string, "0123456789.");
+    if (string[harmless] == '\0') { /* most cells of a log */
+        text_add_chars(text, string, harmless);
+        return;
+    }
     struct text cell = { 0 };
     const char first = string[strspn(string, " ")];
     if (first && strchr("=+-@", first) && !is_plain_number(string))
