@@ -3,10 +3,10 @@
 #include "bus/follow.h"
 
 /* A device that returns is seen within ten seconds, and a slow one within a minute. */
-#define RETRY_EVERY (9700 * MILLISECOND)
+#define RETRY_EVERY (8500 * MILLISECOND)
 #define RETRY_ON_IDLE_LINK (2 * SECOND)
 #define SHORT_PATIENCE (202 * MILLISECOND)
-enum { QUICK_RETRIES = 2, PATIENT_AFTER_SIGN = 2, PATIENT_EVERY = 6, PATIENT_ON_FULL_WIRE = 30 };
+enum { QUICK_RETRIES = 2, PATIENT_AFTER_SIGN = 2, PATIENT_EVERY = 6, PATIENT_ON_FULL_WIRE = 36 };
 
 #define UNSUPPORTED_AGAIN MINUTE
 
