@@ -11,7 +11,7 @@ AFTER_SETUP := $(filter-out setup,$(MAKECMDGOALS))
 .PHONY: setup $(AFTER_SETUP)
 setup:
 	sh conf/make/setup.sh $(AFTER_SETUP)
-	$(if $(AFTER_SETUP),+$(MAKE) $(AFTER_SETUP))
+	$(if $(AFTER_SETUP),+$(MAKE) --no-print-directory $(AFTER_SETUP))
 $(AFTER_SETUP): setup
 	@:
 else

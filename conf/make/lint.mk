@@ -30,9 +30,11 @@ lint-text:
 	@$(call WITH,mypy --strict --ignore-missing-imports --cache-dir=$(BUILD)/mypy,$(TYPED_PYTHON))
 	@$(call WITH,mandoc -Tlint -Wwarning,$(MAN_PAGES))
 
+# readdir() is safe, as there is one thread.
 lint-cppcheck:
 	@$(call WITH,cppcheck --quiet --std=c11 --enable=warning --enable=portability \
 		--enable=performance --error-exitcode=1 --inline-suppr --library=posix -Isrc -I. \
+		--suppress=readdirCalled \
 		-DBUSDECK_VERSION='"0"' -D__linux__ '-DSTART_TEST(name)=static void name(int _i)' \
 		-DEND_TEST=,$(C_FILES))
 

@@ -52,7 +52,8 @@ esac
 
 as_root apt-get update -qq
 # shellcheck disable=SC2086 # a list of words
-as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
+as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+    -o DPkg::Lock::Timeout=600 $missing
 
 case $missing in
 *ser2net*) ! command -v systemctl >/dev/null || as_root systemctl disable ser2net || true ;;
