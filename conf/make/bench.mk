@@ -7,5 +7,5 @@ bench: all peers $(BENCH_PROGRAMS) ## measure speed and memory against their tar
 	@BUSDECK_BUILD=$(BUILD) $(PYTHON) -B tests/bench/table.py $(BENCH_PROGRAMS) \
 		$(wildcard tests/bench/bench_*$(T)*.py)
 
-$(BENCH_PROGRAMS): %: %.o $(BUILD)/libbusdeck.a
+$(BENCH_PROGRAMS): %: %.o $(BUILD)/tests/bench/simulated.o $(BUILD)/libbusdeck.a
 	@$(LINK) -o $@ $^ $(LIBS)

@@ -2,26 +2,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "model/files.h"
 #include "model/profile_file.h"
 #include "protocols/protocols.h"
 #include "record/import.h"
+#include "tests/bench/simulated.h"
 
 enum { FEW = 1000, MANY = 10000, ROUNDS = 5 };
 
 typedef void file_maker(struct text *text, int points);
 typedef size_t file_loader(struct catalog *catalog, const char *path);
-
-/* Processor time, so that other programs on the machine do not count. */
-static double seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
 
 static void make_profile(struct text *text, int points)
 {
@@ -63,9 +55,9 @@ static double time_load(const char *path, file_loader *load, int points)
     if (fflush(stdout) != 0 || pipe(ends) != 0)
         exit(EXIT_FAILURE);
     if (fork() == 0) {
-        const double start = seconds();
+        const usec start = processor_time();
         if (load(catalog_new(protocol_drivers), path) == (size_t)points)
-            taken = seconds() - start;
+            taken = in_seconds(processor_time() - start);
         _exit(write(ends[1], &taken, sizeof taken) < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
     }
     close(ends[1]);
@@ -105,11 +97,11 @@ static void measure(const char *what, const char *path, file_maker *make, file_l
     }
     if (target > 0)
         printf("%s of 10,000 points\t%.3f s\tat most %.1f s\t%s\n", what, many, target,
-               many <= target ? "holds" : "MISSED");
+               verdict(many <= target));
     else
         printf("%s of 10,000 points\t%.3f s\t\t\n", what, many);
     printf("%s: 10,000 points against 1,000\t%.1f times\tat most 12 times\t%s\n", what, many / few,
-           many <= 12 * few ? "holds" : "MISSED");
+           verdict(many <= 12 * few));
 }
 
 int main(void)

@@ -1,83 +1,45 @@
-/* A MATE scan and status round on the simulated line, with real byte times and a simulated clock.
- */
+/* A MATE scan and status round on the simulated line. */
 #include <stdio.h>
-#include <stdlib.h>
 
-#include "bus/bus.h"
-#include "protocols/mate/mate.h"
-#include "sim/host.h"
+#include "model/driver.h"
+#include "tests/bench/simulated.h"
 
 #define SCAN_TARGET (4 * SECOND)
 #define REAL_EXCHANGE (41 * MILLISECOND) /* the median of a real MATE's status exchanges */
 
-static void note_end(void *context, struct job *job)
+static void measure_scan(const struct simulated *run)
 {
-    *(enum outcome *)context = job->outcome;
-}
-
-static void finish(struct loop *loop, enum outcome *outcome)
-{
-    while (*outcome == OUTCOME_PENDING)
-        loop_turn(loop, NEVER);
-    if (*outcome != OUTCOME_DONE)
-        exit(EXIT_FAILURE);
-    *outcome = OUTCOME_PENDING;
-}
-
-static void measure_scan(struct loop *loop, struct link *link)
-{
-    enum outcome outcome = OUTCOME_PENDING;
-    const usec start = loop_now(loop);
-    bus_scan(link, NULL, false, note_end, &outcome);
-    finish(loop, &outcome);
-    const usec time = loop_now(loop) - start;
+    const usec time = simulated_finish(run, bus_scan(run->link, NULL, false, NULL, NULL));
+    const size_t found = run->link->device_count - 1;
     printf("MATE scan of a hub with three devices\t%.2f s, %zu found\t4 s (pymate: 10-20 s)\t%s\n",
-           (double)time / SECOND, link->device_count - 1,
-           time <= SCAN_TARGET && link->device_count == 4 ? "holds" : "MISSED");
+           in_seconds(time), found, verdict(time <= SCAN_TARGET && found == 3));
 }
 
-static void measure_round(struct loop *loop, struct link *link)
+static void measure_round(const struct simulated *run)
 {
-    enum outcome outcome = OUTCOME_PENDING;
-    const usec start = loop_now(loop);
+    const struct link *link = run->link;
     const uint64_t before = link->counts.replies;
+    usec time = 0;
     for (size_t i = 1; i < link->device_count; i++) {
         const struct point_list *all = &link->devices[i]->points;
         struct point_list status = { 0 };
         for (size_t j = 0; j < all->count; j++)
             if (after_prefix(all->items[j]->spec->at, "status:"))
                 point_list_add(&status, all->items[j]);
-        bus_read(&status, note_end, &outcome);
-        finish(loop, &outcome);
+        time += simulated_finish(run, bus_read(&status, NULL, NULL));
         point_list_free(&status);
     }
-    const usec time = loop_now(loop) - start;
     const usec each = time / (usec)MAX(link->counts.replies - before, 1);
     printf("MATE status round, devices that take 8 ms\t%.0f ms, %.1f ms an exchange\t"
            "a real MATE: 41 ms\t%s\n",
-           (double)time / MILLISECOND, (double)each / MILLISECOND,
-           each <= REAL_EXCHANGE ? "holds" : "MISSED");
+           in_seconds(time) * 1000, in_seconds(each) * 1000, verdict(each <= REAL_EXCHANGE));
 }
 
 int main(void)
 {
-    static const struct driver *const drivers[] = { &mate_driver, NULL };
-    struct error error;
-    sim_register_port();
-    struct loop *loop = loop_new_simulated();
-    struct catalog *catalog = catalog_new(drivers);
-    struct site *site = site_new(catalog, loop_clock(loop));
-    struct bus *bus = bus_new(loop, site);
-    struct link *link = site_resolve_link(site, "mate:sim:", &error);
-    if (!link || !bus_attach(bus, link, &error)) {
-        fprintf(stderr, "%s\n", error.text);
-        return EXIT_FAILURE;
-    }
-    measure_scan(loop, link);
-    measure_round(loop, link);
-    bus_free(bus);
-    site_free(site);
-    catalog_free(catalog);
-    loop_free(loop);
-    return EXIT_SUCCESS;
+    const struct simulated run = simulated_new(POLLING_NONE, "mate:sim:");
+    measure_scan(&run);
+    measure_round(&run);
+    simulated_free(&run);
+    return 0;
 }

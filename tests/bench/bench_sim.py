@@ -3,6 +3,7 @@ import os
 import statistics
 import time
 
+from figures import row
 from harness import Simulator
 
 READ_30_REGISTERS = bytes.fromhex("01 03 0000 001e c5c2")
@@ -27,7 +28,6 @@ for baud, exchanges in ((9600, 30), (115200, 200)):
         errors = [exchange_time(port) - ideal for _ in range(exchanges)]
         os.close(port)
     late = statistics.median(errors)
-    print(f"Simulated line on a pty, {baud} baud: error of an exchange",
-          f"median {late * 1e6:+.0f} us, least {min(errors) * 1e6:+.0f} us",
-          f"0 to {TOLERANCE * 1e6:.0f} us",
-          "holds" if min(errors) >= 0 and late <= TOLERANCE else "MISSED", sep="\t")
+    row(f"Simulated line on a pty, {baud} baud: error of an exchange",
+        f"median {late * 1e6:+.0f} us, least {min(errors) * 1e6:+.0f} us",
+        f"0 to {TOLERANCE * 1e6:.0f} us", min(errors) >= 0 and late <= TOLERANCE)
