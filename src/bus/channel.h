@@ -21,6 +21,7 @@ struct wire {
     usec rests_until;   /* as the last exchange asked */
     usec blocked_since; /* a request has been waiting for quiet since then; 0 when none is */
     struct hold hold;
+    usec late_until; /* a reply to some earlier request may come until then */
 
     uint8_t echo[REQUEST_SIZE];
     size_t echo_length; /* 0 when no echo is looked for */
@@ -85,6 +86,9 @@ void input_receive(struct channel *channel, const uint8_t *bytes, size_t count);
 void input_settle(struct channel *channel);
 void input_discard(struct channel *channel);
 void input_expect_echo(struct channel *channel, const struct exchange *exchange);
+
+/* A nine-bit request leaves in parts. What came before the last one is not its reply. */
+void input_forget_early(struct channel *channel);
 
 /* The silence after which no more of a frame is expected. */
 usec input_quiet_time(const struct channel *channel);

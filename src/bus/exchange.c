@@ -136,7 +136,8 @@ void exchange_sent(struct channel *channel, usec ends_at)
     const struct job *job = wire->sender;
     wire->port_busy = false;
     if (!job)
-        return; /* the reply came first */
+        return; /* it took so long that it was given up */
+    input_forget_early(channel);
     wire->ends_at = ends_at;
     wire->busy_until = MAX(wire->busy_until, ends_at);
     const usec timeout = timeout_of(job);
@@ -174,20 +175,48 @@ static void note_reply(struct channel *channel, struct device *device)
     }
 }
 
-/* An answer to a second try may really be the first one's, so that the second is still to come. */
-static void hold_for_late_reply(struct channel *channel, const struct job *job, bool answered)
+/* Most probes go to nobody, and waiting after each would make a scan crawl. */
+static bool somebody_may_answer(const struct job *job)
+{
+    const struct device *device = asked_device(job);
+    return !job->exchange.probe || (device && device->heard_at > 0 && !device->gone);
+}
+
+static void hold_until(struct channel *channel, const struct job *job, usec until)
 {
     const enum reply_marks marks = channel->link->driver->reply_marks;
-    const usec now = link_now(channel->link);
     struct device *device = asked_device(job);
-    struct hold *hold = device ? &device->hold : NULL;
     if (marks == REPLIES_NAME_NOTHING)
-        hold = &channel->wire.hold;
-    if (!hold || marks == REPLIES_NAME_REQUEST)
-        return;
-    hold->request = job->queued;
-    hold->until = answered ? channel->wire.sent_at + (now - job->exchange.first_sent_at) * 5 / 4
-                           : now + timeout_of(job);
+        channel->wire.hold = (struct hold){ until, job->queued };
+    else if (marks == REPLIES_NAME_SENDER && device)
+        device->hold = (struct hold){ until, job->queued };
+}
+
+/* The reply to this try has not been seen, and may come until twice the time-out is over. */
+static void await_late_reply(struct channel *channel, struct job *job)
+{
+    struct wire *wire = &channel->wire;
+    const usec until =
+        wire->ends_at + 2 * timeout_of(job) + line_time(&wire->line, job->exchange.expected);
+    job->owed = job->queued;
+    wire->late_until = MAX(wire->late_until, until);
+    hold_until(channel, job, until);
+}
+
+/* What ends a try, sound or damaged, may be an earlier try's reply, or another request's. */
+static void hold_for_late_reply(struct channel *channel, struct job *job,
+                                enum exchange_result result, bool may_come_late)
+{
+    const struct wire *wire = &channel->wire;
+    const struct exchange *exchange = &job->exchange;
+    const usec now = link_now(channel->link);
+    const bool unseen = result == EXCHANGE_TIMEOUT || wire->late_until > wire->sent_at;
+    if (job->owed == job->queued || (may_come_late && unseen))
+        await_late_reply(channel, job);
+    else if (may_come_late)
+        hold_until(channel, job, now + timeout_of(job));
+    else if (exchange->tries > 1) /* the damage may have been noise, before a slow reply */
+        hold_until(channel, job, wire->sent_at + (now - exchange->first_sent_at) * 5 / 4);
 }
 
 void exchange_conclude(struct channel *channel, enum exchange_result result, bool may_come_late)
@@ -203,8 +232,8 @@ void exchange_conclude(struct channel *channel, enum exchange_result result, boo
         note_reply(channel, device);
     if (result == EXCHANGE_TIMEOUT && !exchange->probe)
         CHANNEL_COUNT(channel, timeouts, 1);
-    if (!exchange->probe && (failed ? may_come_late : exchange->tries > 1))
-        hold_for_late_reply(channel, job, !failed);
+    if (somebody_may_answer(job))
+        hold_for_late_reply(channel, job, result, may_come_late);
     if (device)
         device->rests_until = now + device_option(device, "pause", 0) * MILLISECOND;
     wire->rests_until = now + exchange->rest_after;
@@ -219,6 +248,8 @@ void exchange_interrupt(struct channel *channel, bool reopening)
     struct wire *wire = &channel->wire;
     struct job *job = wire->sender;
     input_discard(channel);
+    if (job && !job->exchange.no_reply && somebody_may_answer(job))
+        await_late_reply(channel, job);
     wire->sender = NULL;
     wire->port_busy = false;
     wire->echo_length = 0;

@@ -102,6 +102,12 @@ static bool remove_echo(struct channel *channel, bool settled)
     return true;
 }
 
+void input_forget_early(struct channel *channel)
+{
+    if (!channel->link->driver->streams && remove_echo(channel, false))
+        consume_strays(channel, channel->wire.input_count);
+}
+
 static void take_reply(struct channel *channel, struct heard heard)
 {
     struct wire *wire = &channel->wire;
@@ -145,8 +151,8 @@ static void digest(struct channel *channel, bool settled)
 {
     struct wire *wire = &channel->wire;
     while (remove_echo(channel, settled) && wire->input_count > 0) {
-        struct exchange *pending =
-            wire->sender && !wire->sender->exchange.no_reply ? &wire->sender->exchange : NULL;
+        const bool awaits = wire->sender && !wire->sender->exchange.no_reply && !wire->port_busy;
+        struct exchange *pending = awaits ? &wire->sender->exchange : NULL;
         const struct input input = { wire->input, wire->input_count, settled };
         struct heard heard = channel->link->driver->receive(channel->link, pending, &input);
         heard.length = MIN(heard.length, wire->input_count);

@@ -92,6 +92,7 @@ struct job {
     struct change *requested_change;
     enum priority priority;
     uint64_t sequence, queued;
+    uint64_t owed;  /* `queued` of the last request with a try whose reply was not seen */
     bool permitted; /* only the guard sets it */
     bool withheld;  /* a dry run kept a frame back */
     bool cancelled;
