@@ -49,26 +49,30 @@ void mate_show_port(struct link *link, int port)
     }
 }
 
-struct firmware {
-    unsigned parts[3];
+enum { MOST_LOOKS = 4 };
+
+struct identity {
+    int type;
+    unsigned looks;
+    unsigned parts[3]; /* of the firmware's number */
     size_t count;
 };
 
 static void firmware_part_read(struct job *job)
 {
-    struct firmware *firmware = job_state(job, sizeof *firmware);
+    struct identity *identity = job->state;
     struct device *device = job->device;
     if (!mate_answered(job)) {
         job_succeed(job); /* the device is usable without */
         return;
     }
-    unsigned *parts = firmware->parts;
-    parts[firmware->count++] = mate_reply_word(job);
+    unsigned *parts = identity->parts;
+    parts[identity->count++] = mate_reply_word(job);
     char text[32];
     if (mate_device(device)->type == MATE_FX) {
         format_into(text, sizeof text, "%u", parts[0]);
-    } else if (firmware->count < COUNT_OF(firmware->parts)) {
-        mate_read_register(job, MATE_REG_FIRMWARE + firmware->count, firmware_part_read);
+    } else if (identity->count < COUNT_OF(identity->parts)) {
+        mate_read_register(job, MATE_REG_FIRMWARE + identity->count, firmware_part_read);
         return;
     } else {
         format_into(text, sizeof text, "%u.%u.%u", parts[0], parts[1], parts[2]);
@@ -79,10 +83,33 @@ static void firmware_part_read(struct job *job)
     job_succeed(job);
 }
 
+static struct exchange *ask_type(struct job *job, int port, job_step *then)
+{
+    return mate_ask(job, (struct mate_request){ (uint8_t)port, MATE_READ, MATE_REG_TYPE }, then);
+}
+
+/* A very late reply could be any register's word, and a wrong type would stick. So a type that is
+ * odd, or not the one that the port had, must come twice in a row. */
+static bool needs_second_look(struct job *job)
+{
+    struct identity *identity = job_state(job, sizeof *identity);
+    const int type = mate_reply_word(job) & 0xFF;
+    const int before = mate_type_at(job->link, job->exchange.address);
+    const bool plausible =
+        before == MATE_UNKNOWN ? type >= MATE_HUB && type <= MATE_DC : type == before;
+    const bool repeated = identity->looks > 0 && identity->type == type;
+    identity->type = type;
+    return !plausible && !repeated && ++identity->looks < MOST_LOOKS;
+}
+
 static void type_read(struct job *job)
 {
     if (mate_failed(job))
         return;
+    if (needs_second_look(job)) {
+        ask_type(job, job->exchange.address, type_read);
+        return;
+    }
     if (!job->device)
         job->device = link_add_device(job->link, job->exchange.address);
     device_heard(job->device);
@@ -98,11 +125,6 @@ static void type_read(struct job *job)
         mate_read_register(job, MATE_REG_FIRMWARE, firmware_part_read);
     else
         job_succeed(job);
-}
-
-static struct exchange *ask_type(struct job *job, int port, job_step *then)
-{
-    return mate_ask(job, (struct mate_request){ (uint8_t)port, MATE_READ, MATE_REG_TYPE }, then);
 }
 
 void mate_identify(struct job *job)

@@ -224,9 +224,15 @@ static void after_keep_alive(struct job *job)
     job_wait(job, KEEP_ALIVE, keep_alive);
 }
 
-static void keep_alive(struct job *job)
+static void ask_for_active(struct job *job)
 {
     mtb_ask_adapter(job, MTB_USB_ACTIVE, after_keep_alive);
+}
+
+/* With no checksum, what it said of itself on connecting may have been damaged. */
+static void keep_alive(struct job *job)
+{
+    mtb_ask_adapter(job, MTB_USB_INFO, ask_for_active)->attempts = 1;
 }
 
 /* Without an MTB-USB we are the master: a round polls each module, then tries one free address. */

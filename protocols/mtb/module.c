@@ -141,6 +141,7 @@ static void learn_info(struct device *device, const struct mtb_packet *info)
     }
     module->type = type;
     module->has_info = true;
+    module->is_rumour = false;
     module->flags = info->data[1] & 15;
     module->firmware = firmware;
 
@@ -270,7 +271,7 @@ void mtb_learn(struct link *link, const struct mtb_packet *packet)
     }
     if (packet->address == MTB_BROADCAST)
         return;
-    struct device *device = link_add_device(link, packet->address);
+    struct device *device = mtb_hear_of(link, packet->address);
     device_heard(device);
     if (!mtb_has_adapter(link))
         mtb_bus(link)->active.has[packet->address] = true;

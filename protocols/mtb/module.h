@@ -7,6 +7,7 @@
 struct mtb_module {
     const struct mtb_type *type;
     bool has_info;
+    bool is_rumour; /* only an event told of it, and it has never answered */
     uint8_t flags;
     unsigned firmware;
     bool has_inputs;
@@ -70,6 +71,9 @@ bool mtb_safe_outputs(const struct device *device, uint8_t *outputs);
 
 /* For the group device, also marks the beacon of every module. */
 void mtb_remember_beacon(struct device *device, bool lit);
+
+/* The device at an address that a frame names, added if need be. */
+struct device *mtb_hear_of(struct link *link, int address);
 
 void mtb_found(struct link *link, int address);
 void mtb_missed_poll(struct link *link, int address, bool lost);

@@ -7,13 +7,26 @@ bool mtb_resets_on_closing(const struct link *link)
     return bus->adapter_heard && bus->adapter_firmware < MTB_VERSION(1, 3);
 }
 
+struct device *mtb_hear_of(struct link *link, int address)
+{
+    const bool is_new = !link_device(link, address);
+    struct device *device = link_add_device(link, address);
+    mtb_module(device)->is_rumour |= is_new && !link->passive;
+    return device;
+}
+
+static bool is_rumour(const struct device *device)
+{
+    return device && !device->gone && mtb_module(device)->is_rumour;
+}
+
 /* It may be another module now, and whatever happened meanwhile is unknown. */
 void mtb_found(struct link *link, int address)
 {
     struct mtb_bus *bus = mtb_bus(link);
     if (address == MTB_BROADCAST)
         return;
-    struct device *device = link_add_device(link, address);
+    struct device *device = mtb_hear_of(link, address);
     bus->active.has[address] = true;
     mtb_module(device)->misses_in_a_row = 0;
     if (device->busy)
@@ -26,12 +39,17 @@ void mtb_found(struct link *link, int address)
     device_heard(device);
 }
 
+/* Frames from an MTB-USB have no checksum, so a damaged one can tell of a module that never was. */
 static void lose(struct link *link, int address)
 {
     struct device *device = link_device(link, address);
     mtb_bus(link)->active.has[address] = false;
-    if (device && !device->gone)
+    if (is_rumour(device)) {
+        device->gone = true;
+        link->site->layout++;
+    } else if (device && !device->gone) {
         device_went_silent(device);
+    }
 }
 
 /* A module is deaf for half a second after a start, and a few missed polls may be all that shows
@@ -84,7 +102,7 @@ static void learn_active(struct link *link, const uint8_t *bits)
         const bool active = bits[address / 8] >> address % 8 & 1;
         if (active && !bus->active.has[address])
             mtb_found(link, address);
-        else if (!active && bus->active.has[address])
+        else if (!active && (bus->active.has[address] || is_rumour(link_device(link, address))))
             lose(link, address);
     }
     bus->swept = true;

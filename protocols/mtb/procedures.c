@@ -2,6 +2,7 @@
 #include "protocols/mtb/jobs.h"
 
 #define START_TIME (1 * SECOND)
+enum { YOUNG_SECONDS = 3 };
 
 static void after_reset(struct job *job)
 {
@@ -59,6 +60,7 @@ struct reboot {
     struct device *device;
     usec sent_at;
     bool acknowledged;
+    bool was_young; /* it had just started, so a low uptime is no sign of a restart */
 };
 
 static void release_reboot(void *state)
@@ -77,6 +79,8 @@ static void judge_reboot(struct job *job)
     else if (module->uptime_at == 0)
         job_finish(job, reboot->acknowledged ? OUTCOME_ACCEPTED : OUTCOME_UNKNOWN,
                    "it answers, but has no uptime to prove the restart");
+    else if (reboot->was_young && !reboot->acknowledged)
+        job_finish(job, OUTCOME_UNKNOWN, "no reply, and it had only just started anyway");
     else if (module->uptime <= passed / SECOND + 1)
         job_finish(job, OUTCOME_VERIFIED, "it is back, and its uptime starts anew");
     else
@@ -109,13 +113,26 @@ static void after_reboot(struct job *job)
     job_wait(job, START_TIME, await_return);
 }
 
-void mtb_reboot(struct job *job)
+static void send_reboot(struct job *job)
 {
+    const struct mtb_module *module = mtb_module(job->device);
     struct reboot *reboot = job_state(job, sizeof *reboot);
-    *reboot = (struct reboot){ .device = job->device, .sent_at = link_now(job->link) };
+    *reboot = (struct reboot){
+        .device = job->device,
+        .sent_at = link_now(job->link),
+        .was_young = mtb_reply(job).code != MTB_DV || module->uptime < YOUNG_SECONDS,
+    };
     job->release = release_reboot;
     job->device->busy = true;
     mtb_command(job, MTB_REBOOT, NULL, 0, after_reboot);
+}
+
+void mtb_reboot(struct job *job)
+{
+    if (job->dry_run)
+        send_reboot(job);
+    else
+        mtb_ask_dv(job, job->device->address, MTB_DV_UPTIME, send_reboot);
 }
 
 static int new_address(const struct job *job)

@@ -133,12 +133,12 @@ static struct mtb_packet exchange_on_bus(struct sim_bus *bus, const struct mtb_p
 
 static void forward(struct sim_bus *bus, const struct mtb_packet *request)
 {
-    for (uint8_t tries = 1; tries <= TRIES; tries++) {
+    for (int tries = 1; tries <= TRIES; tries++) {
         struct mtb_packet reply = exchange_on_bus(bus, request);
         if (request->address == MTB_BROADCAST)
             reply = mtb_packet(MTB_BROADCAST, MTB_ACK, NULL, 0);
         if (reply.code != 0) {
-            reply.tries = tries;
+            reply.tries = (uint8_t)tries;
             transmit(bus, NULL, &reply);
             return;
         }

@@ -233,7 +233,7 @@ START_TEST(no_probe_changes_a_device_of_any_protocol_at_any_setting)
 
     /* The count is alive: the boards' broadcast for "power off" moves it. */
     uint8_t power_off[] = { 0xE0, 0x05, 0x20, 0x00, 0x0A };
-    write_port(NULL, NULL, power_off, sizeof power_off);
+    write_port(NULL, &wire.site->links[0]->line, power_off, sizeof power_off);
     for (const usec end = loop_clock(wire.loop)->now + SECOND; loop_clock(wire.loop)->now < end;)
         loop_turn(wire.loop, end);
     ck_assert_uint_gt(changes(), 0);

@@ -19,20 +19,33 @@ START_TEST(a_reboot_is_proved_by_the_uptime)
 }
 END_TEST
 
-START_TEST(a_lost_reboot_is_not_sent_again)
+static enum outcome lose_a_reboot(struct rig *rig)
 {
-    struct rig *rig = mtb_rig(_i, "1=uni-v4");
     struct sim_faults *faults = sim_host_faults(sim_host_of(rig->link));
-    rig_device(rig, 1);
-    faults->drop_request = 1000;
     struct change *change = change_action(rig_device(rig, 1), "reboot", NULL, 0, NULL);
+    text_clear(&rig->sent);
     guard_commit(rig->bus->guard, change, CONSENT_NAMED, NULL, NULL);
+    while (rig_count_sent(rig, "d0 02") == 0) /* the uptime is asked first */
+        loop_turn(rig->loop, NEVER);
+    faults->drop_request = 1000;
     rig_run(rig, SECOND / 2);
     faults->drop_request = 0;
     rig_run(rig, 3 * SECOND);
-    ck_assert_int_eq(change->outcome, OUTCOME_DIFFERS);
+    const enum outcome outcome = change->outcome;
     ck_assert_uint_eq(rig_count_sent(rig, "01 ff"), 1);
     change_free(change);
+    return outcome;
+}
+
+START_TEST(a_lost_reboot_is_not_sent_again)
+{
+    struct rig *rig = mtb_rig(_i, "1=uni-v4");
+    ck_assert_int_eq(lose_a_reboot(rig), OUTCOME_DIFFERS);
+
+    /* Its low uptime is then from the start before. */
+    mtb_sim_restart(mtb_rig_bus(rig), mtb_rig_unit(rig, 0));
+    rig_run(rig, SECOND / 2);
+    ck_assert_int_eq(lose_a_reboot(rig), OUTCOME_UNKNOWN);
     rig_free(rig);
 }
 END_TEST
