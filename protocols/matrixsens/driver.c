@@ -2,6 +2,7 @@
 #include "protocols/matrixsens/matrixsens.h"
 
 #include "protocols/matrixsens/internal.h"
+#include "protocols/matrixsens/simulator.h"
 
 static const struct option_spec options[] = {
     { "command_pause", OPTION_NUMBER, 0, 10000,

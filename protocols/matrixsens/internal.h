@@ -76,7 +76,4 @@ extern const struct action matrixsens_actions[];
 bool matrixsens_overhear(struct link *link, enum direction direction, const uint8_t *bytes,
                          size_t count, struct text *meaning);
 
-/* simulator.c */
-extern const struct simulator matrixsens_simulator;
-
 #endif

@@ -1,9 +1,10 @@
 /* Simulated Matrixsens boards. They read the line as small firmware does: any E0 starts a frame,
  * the next byte says how much to swallow, and whatever passes the CRC is obeyed. */
+#include "protocols/matrixsens/simulator.h"
+
 #include <string.h>
 
-#include "model/simulator.h"
-#include "protocols/matrixsens/internal.h"
+#include "protocols/matrixsens/codec.h"
 
 enum {
     TRIM_REGISTER = 0x0A, /* moves the output, so that there is something to watch */
@@ -14,25 +15,15 @@ enum {
     OWI_IDLE_LEVEL = 0xFF00,
 };
 
-struct board {
-    bool powered;
-    bool switched; /* its output pin goes to OWI, not to the ADC */
-    bool connected;
-    uint8_t registers[UINT8_MAX + 1];
-    uint16_t sample;
-    usec measuring_until; /* or 0 */
-    usec zeros_due;       /* or 0 */
-};
-
-static void reset_chip(struct board *board)
+static void reset_chip(struct matrixsens_sim *board)
 {
-    *board = (struct board){ .registers[TRIM_REGISTER] = TRIM_AT_REST };
+    *board = (struct matrixsens_sim){ .registers[TRIM_REGISTER] = TRIM_AT_REST };
 }
 
 static void restart(struct sim_bus *bus, struct sim_unit *unit)
 {
     (void)bus;
-    struct board *board = unit->state;
+    struct matrixsens_sim *board = unit->state;
     reset_chip(board);
     board->powered = !sim_trait(unit, "off", 0);
 }
@@ -56,13 +47,13 @@ static int spread(const struct sim_unit *unit)
 
 static uint16_t output(const struct sim_bus *bus, const struct sim_unit *unit)
 {
-    const struct board *board = unit->state;
+    const struct matrixsens_sim *board = unit->state;
     const int trim = (board->registers[TRIM_REGISTER] - TRIM_AT_REST) * COUNTS_PER_TRIM;
     const int noise = (int)(24 * sim_drift(bus, 20 * SECOND, (unsigned)unit->address));
     return board->powered ? (uint16_t)(OUTPUT_AT_REST + 300 * spread(unit) + trim + noise) : 0;
 }
 
-static uint16_t temperature(const struct sim_bus *bus, const struct sim_unit *unit)
+uint16_t matrixsens_sim_temperature(const struct sim_bus *bus, const struct sim_unit *unit)
 {
     const int rest = sim_trait(unit, "cold", 0) ? -0x0A80 : TEMPERATURE_AT_REST;
     const int sixteenths = (int)(12 * sim_drift(bus, 90 * SECOND, (unsigned)unit->address + 1));
@@ -87,7 +78,7 @@ static void acknowledge(struct sim_bus *bus, const struct sim_unit *unit, uint8_
     const bool apart = sim_trait(unit, "late-zeros", 0);
     sim_reply(bus, unit, bytes, length + (apart ? 0 : MATRIXSENS_PADDING));
     if (apart) {
-        struct board *board = unit->state;
+        struct matrixsens_sim *board = unit->state;
         board->zeros_due = bus->clock->now + 30 * MILLISECOND;
         bus->wake_at = MIN(bus->wake_at, board->zeros_due);
     }
@@ -98,7 +89,7 @@ static usec tick(struct sim_bus *bus)
     static const uint8_t zeros[MATRIXSENS_PADDING] = { 0 };
     usec next = NEVER;
     for (size_t i = 0; i < bus->unit_count; i++) {
-        struct board *board = bus->units[i]->state;
+        struct matrixsens_sim *board = bus->units[i]->state;
         if (board->zeros_due > bus->clock->now) {
             next = MIN(next, board->zeros_due);
         } else if (board->zeros_due > 0) {
@@ -111,7 +102,7 @@ static usec tick(struct sim_bus *bus)
 
 static void write_register(struct sim_bus *bus, struct sim_unit *unit, const uint8_t *operands)
 {
-    struct board *board = unit->state;
+    struct matrixsens_sim *board = unit->state;
     if (!board->powered || (sim_trait(unit, "strict", 0) && !board->connected))
         return;
     board->registers[operands[0]] = operands[2];
@@ -120,7 +111,7 @@ static void write_register(struct sim_bus *bus, struct sim_unit *unit, const uin
 
 static void obey_all(struct sim_bus *bus, struct sim_unit *unit, uint8_t command, uint8_t operand)
 {
-    struct board *board = unit->state;
+    struct matrixsens_sim *board = unit->state;
     if (command == MATRIXSENS_POWER && operand == 0)
         reset_chip(board);
     else if (command == MATRIXSENS_POWER)
@@ -137,7 +128,7 @@ static void obey_all(struct sim_bus *bus, struct sim_unit *unit, uint8_t command
 static void obey(struct sim_bus *bus, struct sim_unit *unit, uint8_t command,
                  const uint8_t *operands, bool first)
 {
-    struct board *board = unit->state;
+    struct matrixsens_sim *board = unit->state;
     if (bus->clock->now < board->measuring_until)
         return;
     if (board->measuring_until > 0)
@@ -152,7 +143,8 @@ static void obey(struct sim_bus *bus, struct sim_unit *unit, uint8_t command,
     case MATRIXSENS_TEMPERATURE:
         if (operands[0] == unit->address)
             reply_with(bus, unit, command,
-                       command == MATRIXSENS_VOLTAGE ? board->sample : temperature(bus, unit));
+                       command == MATRIXSENS_VOLTAGE ? board->sample
+                                                     : matrixsens_sim_temperature(bus, unit));
         break;
     case MATRIXSENS_WRITE:
         if (operands[3] == unit->address) {
@@ -197,7 +189,7 @@ const struct simulator matrixsens_simulator = {
     .units = "0xE2=board,0xE3=board",
     .kinds = "board",
     .traits = "off, cold, strict, late-zeros",
-    .unit_state_size = sizeof(struct board),
+    .unit_state_size = sizeof(struct matrixsens_sim),
     .create = create,
     .hear = hear,
     .tick = tick,

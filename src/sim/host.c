@@ -22,6 +22,15 @@ bool host_strikes(struct sim_host *host, unsigned chance)
     return strikes;
 }
 
+void host_corrupt(struct sim_host *host, struct transmission *frame, size_t burst)
+{
+    burst = MIN(burst, frame->count);
+    const size_t first = sim_random(&host->bus, (uint32_t)(frame->count - burst + 1));
+    const uint32_t values = frame->line.data_bits == 7 ? 127 : 255;
+    for (size_t i = first; i < first + burst; i++)
+        frame->bytes[i] ^= (uint8_t)(1 + sim_random(&host->bus, values));
+}
+
 void host_plan(struct sim_host *host)
 {
     usec next = host->bus.driver->simulator->tick ? host->bus.wake_at : NEVER;
@@ -171,6 +180,8 @@ usec sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes,
         count_request(host, now);
     struct transmission *frame = wire_add(&host->wire, &pattern);
     frame->lost = host->losing_request;
+    if (host_strikes(host, host->faults.corrupt_request))
+        host_corrupt(host, frame, 1);
     host->master_free_at = transmission_end(frame);
     frame->due = echoes(host) ? transmission_byte_end(frame, 0) : host->master_free_at;
     host_plan(host);

@@ -9,6 +9,7 @@
 /* Chances are in parts per thousand of the frames, and may be changed at any time. */
 struct sim_faults {
     unsigned drop_request;
+    unsigned corrupt_request;
     unsigned drop; /* the reply */
     unsigned corrupt;
     unsigned cut;
@@ -30,6 +31,8 @@ struct sim_counts {
     uint64_t exchanges;  /* requests that drew a reply */
     uint64_t collisions; /* frames that another spoiled */
     uint64_t faults;
+    uint64_t damaged;      /* replies that were corrupted or cut */
+    uint64_t late;         /* replies that were delayed, and second copies */
     usec shortest_silence; /* from a reply to the next request; NEVER before there is one */
     usec first_request_at, last_reply_at;
 };

@@ -10,15 +10,6 @@
 
 enum { DOUBLE_GAP_CHARACTERS = 4 };
 
-static void corrupt(struct sim_host *host, struct transmission *frame)
-{
-    const size_t burst = MIN(MAX(host->faults.burst, 1), frame->count);
-    const size_t first = sim_random(&host->bus, (uint32_t)(frame->count - burst + 1));
-    const uint32_t values = frame->line.data_bits == 7 ? 127 : 255;
-    for (size_t i = first; i < first + burst; i++)
-        frame->bytes[i] ^= (uint8_t)(1 + sim_random(&host->bus, values));
-}
-
 static void add_stray(struct sim_host *host, struct transmission *frame)
 {
     const uint8_t stray = sim_random(&host->bus, 2) ? 0xFF : 0x00;
@@ -31,18 +22,22 @@ static void add_stray(struct sim_host *host, struct transmission *frame)
 static void spoil(struct sim_host *host, struct transmission *frame)
 {
     const struct sim_faults *faults = &host->faults;
+    const uint64_t before = host->counts.faults;
     if (host_strikes(host, faults->corrupt))
-        corrupt(host, frame);
+        host_corrupt(host, frame, MAX(faults->burst, 1));
     if (frame->count > 1 && host_strikes(host, faults->cut))
         frame->count = 1 + sim_random(&host->bus, (uint32_t)frame->count - 1);
+    host->counts.damaged += host->counts.faults > before;
     if (host_strikes(host, faults->stray))
         add_stray(host, frame);
     if (frame->count > 1 && host_strikes(host, faults->split)) {
         frame->split_at = 1 + sim_random(&host->bus, (uint32_t)frame->count - 1);
         frame->pause = SPLIT_PAUSE;
     }
-    if (host_strikes(host, faults->delay))
+    if (host_strikes(host, faults->delay)) {
         frame->start += faults->delay_by ? faults->delay_by : host->bus.driver->timeout * 3 / 2;
+        host->counts.late++;
+    }
 }
 
 static void put_on_wire(struct sim_host *host, struct transmission *frame)
@@ -77,6 +72,7 @@ void replies_transmit(void *context, const struct sim_unit *unit, const uint8_t 
     put_on_wire(host, &frame);
     if (host_strikes(host, host->faults.doubled)) {
         frame.start = transmission_end(&frame) + line_time(&frame.line, DOUBLE_GAP_CHARACTERS);
+        host->counts.late++;
         put_on_wire(host, &frame);
     }
     free(frame.bytes);

@@ -12,6 +12,7 @@
 const struct sim_setting sim_settings[] = {
     { "drop", SETTING_PERCENT, AT(drop), "replies that are lost after the unit has acted" },
     { "drop-request", SETTING_PERCENT, AT(drop_request), "requests that reach no unit" },
+    { "corrupt-request", SETTING_PERCENT, AT(corrupt_request), "requests with a wrong byte" },
     { "corrupt", SETTING_PERCENT, AT(corrupt), "replies with a wrong byte" },
     { "burst", SETTING_COUNT, AT(burst), "how many bytes 'corrupt' spoils" },
     { "cut", SETTING_PERCENT, AT(cut), "replies that lose their end" },

@@ -33,6 +33,9 @@ struct sim_host {
 /* True in that many of a thousand calls. */
 bool host_strikes(struct sim_host *host, unsigned chance);
 
+/* Spoils that many bytes in a row. */
+void host_corrupt(struct sim_host *host, struct transmission *frame, size_t burst);
+
 /* Sets the timer for whatever comes next. */
 void host_plan(struct sim_host *host);
 

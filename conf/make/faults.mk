@@ -1,0 +1,9 @@
+# The long forms of three tests, on the ordinary build.
+
+# P picks one protocol: make faults P=mate SEED=7
+EXCHANGES := 1000000
+SEED := 1
+
+.PHONY: faults
+faults: $(BUILD)/tests/unit/test_faults ## run every driver through a million faulty exchanges
+	@CK_TIMEOUT_MULTIPLIER=20 FAULT_EXCHANGES=$(EXCHANGES) FAULT_SEED=$(SEED) FAULT_PROTOCOL=$(P) $<
