@@ -131,10 +131,9 @@ static void take_effect(struct link *link, const struct mtb_packet *request)
         struct mtb_packet stored = *request;
         stored.code = MTB_CONFIG;
         mtb_learn(link, &stored);
-    } else if (request->code == MTB_SET_OUTPUT && !module->old_format &&
-               mtb_unpack_outputs(module->type, request->data, request->count, outputs)) {
-        mtb_remember_outputs(device, outputs);
-    } else if (request->code == MTB_RESET_OUTPUTS && mtb_safe_outputs(device, outputs)) {
+    } else if ((request->code == MTB_SET_OUTPUT && !module->old_format &&
+                mtb_unpack_outputs(module->type, request->data, request->count, outputs)) ||
+               (request->code == MTB_RESET_OUTPUTS && mtb_safe_outputs(device, outputs))) {
         mtb_remember_outputs(device, outputs);
     } else if (request->code == MTB_RESET_OUTPUTS || request->code == MTB_REBOOT ||
                request->code == MTB_UPGRADE || request->code == MTB_SET_OUTPUT) {
