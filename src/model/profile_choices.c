@@ -215,16 +215,53 @@ static void fit_choices(struct profile_reader *reader, const struct ini_entry *e
     }
 }
 
+/* As 0=5 among numbers, or bit 2 called "bit 3": a value without a label is shown the same. */
+static bool shadows_a_value(const struct point_spec *spec, size_t index)
+{
+    const char *label = spec->choices[index].label;
+    struct point_spec bare = *spec;
+    struct choice others[64];
+    struct value value;
+    struct text shown = { 0 };
+    bare.exponent_from = NULL;
+    bare.choices = others;
+    bare.choice_count = 0;
+    for (size_t i = 0; spec->kind == KIND_BITS && i < MIN(spec->choice_count, COUNT_OF(others));
+         i++)
+        if (i != index)
+            others[bare.choice_count++] = spec->choices[i];
+    const struct point point = { .spec = &bare };
+    if (!value_parse(&point, label, &value, NULL))
+        return false;
+    const uint64_t own = (uint64_t)spec->choices[index].value;
+    const bool is_own = spec->kind == KIND_BITS ? value.raw == UINT64_C(1) << own
+                                                : spec_choice_of(spec, (int64_t)value.raw) != NULL;
+    text_add_quantity(&shown, &point, &value);
+    const bool shadows = !is_own && (spec->kind == KIND_NUMBER || same_word(label, shown.chars));
+    text_free(&shown);
+    return shadows;
+}
+
+static bool may_shadow(const struct point_spec *spec, const char *label)
+{
+    return spec->kind == KIND_BITS || after_prefix(label, "code ") ||
+           (spec->kind == KIND_NUMBER && strchr("+-0123456789", *label));
+}
+
 /* A label is what gets typed, so where it is written it must name one value only. */
 static void check_labels(struct profile_reader *reader, const struct ini_entry *entry,
-                         const struct choice_list *list)
+                         const struct point_spec *spec)
 {
     struct names labels = { 0 };
-    for (size_t i = 0; i < list->count; i++)
-        if (names_add(&labels, list->choices[i].label, list))
+    const bool sound = reader->problems->count == 0;
+    for (size_t i = 0; i < spec->choice_count; i++) {
+        const char *label = spec->choices[i].label;
+        if (names_add(&labels, label, spec) ||
+            (sound && may_shadow(spec, label) && shadows_a_value(spec, i)))
             problem_add(reader->problems, entry->line,
                         "two values are called '%.80s', so a write could mean either; rename one",
-                        list->choices[i].label);
+                        label);
+    }
     names_free(&labels);
 }
 
@@ -235,10 +272,10 @@ void read_choices(struct profile_reader *reader, const struct ini_entry *entry,
     if (find_list(reader, entry, &list) && list.count == 0 && reader->problems->count == 0)
         problem_add(reader->problems, entry->line, "the list '%.80s' is empty", entry->value);
     fit_choices(reader, entry, spec, &list);
-    if (spec->writable)
-        check_labels(reader, entry, &list);
     spec->choices = list.choices;
     spec->choice_count = list.count;
+    if (spec->writable || spec->steps_natively)
+        check_labels(reader, entry, spec);
 }
 
 void read_alarms(struct profile_reader *reader, const struct ini_entry *entry,

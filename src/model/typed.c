@@ -1,4 +1,5 @@
 /* From what a user typed to a raw value, never rounded or clamped. */
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -240,6 +241,61 @@ static bool parse_words(const struct point_spec *spec, const char *typed, uint64
     return choice != NULL;
 }
 
+static bool is_bare_number(const struct point_spec *spec, const char *typed, struct decimal *number)
+{
+    const char *rest;
+    if (!decimal_parse(typed, number, &rest, NULL))
+        return false;
+    rest += strspn(rest, " ");
+    return !*rest || is_unit(rest, spec->unit);
+}
+
+static bool has_numeric_labels(const struct point_spec *spec)
+{
+    for (size_t i = 0; i < spec->choice_count && spec->kind != KIND_NUMBER; i++) {
+        const char *label = spec->choices[i].label;
+        if (isdigit((unsigned char)label[strspn(label, "+-.<> ")]))
+            return true;
+    }
+    return false;
+}
+
+/* Among 1=1, 2=1.5, 3=2 a typed 2 is the last. A number is never a code there, only a label. */
+static bool parse_numeric_label(const struct point *point, const char *typed, struct decimal number,
+                                struct value *value, struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    size_t count = 0;
+    for (size_t i = 0; i < spec->choice_count; i++) {
+        const struct choice *choice = &spec->choices[i];
+        struct decimal named;
+        if (!is_bare_number(spec, choice->label, &named) || decimal_compare(named, number) != 0)
+            continue;
+        value->raw =
+            spec->kind == KIND_BITS ? UINT64_C(1) << choice->value : (uint64_t)choice->value;
+        count++;
+    }
+    if (count == 1)
+        return true;
+    char quoted[80];
+    format_into(quoted, sizeof quoted, "'%s'", typed);
+    refuse(point, quoted, "not a choice", error);
+    return error && fail(error, "%s; write one of those, or a raw value as in %s", error->text,
+                         spec->kind == KIND_BITS ? "0x3" : "'code 1'");
+}
+
+static bool parse_engineering(const struct point *point, const char *typed, struct value *value,
+                              struct error *error)
+{
+    const struct point_spec *spec = point->spec;
+    struct decimal number;
+    if (parse_words(spec, typed, &value->raw))
+        return true;
+    if (has_numeric_labels(spec) && !is_based(typed) && is_bare_number(spec, typed, &number))
+        return parse_numeric_label(point, typed, number, value, error);
+    return parse_number(point, typed, value, error);
+}
+
 bool value_parse_in(const struct point *point, const char *typed, enum radix radix,
                     struct value *value, struct error *error)
 {
@@ -265,8 +321,7 @@ bool value_parse_in(const struct point *point, const char *typed, enum radix rad
         radix != RADIX_ENGINEERING && parse_unsigned(trimmed + (*trimmed == '-'), &number);
     const bool parsed = is_raw ? parse_raw(point, trimmed, value, error)
                                : parse_words(spec, typed, &value->raw) ||
-                                     parse_words(spec, trimmed, &value->raw) ||
-                                     parse_number(point, trimmed, value, error);
+                                     parse_engineering(point, trimmed, value, error);
     free(copy);
     return parsed;
 }

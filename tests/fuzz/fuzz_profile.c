@@ -10,13 +10,14 @@
 
 enum { POINTS_TRIED = 6, PIECES_TRIED = 8 };
 
-/* A wrong value must never come back; a rounded or very long one may be refused. */
+/* A point that is only read may round, and may give two values one label. */
 static void require_parses_back(const struct point *point, const struct value *value)
 {
     const struct point_spec *spec = point->spec;
-    const bool may_round = spec->decimals > 0 || type_is_real(spec->type);
     struct decimal scale;
-    for (int radix = may_round || !point_scale(point, &scale); radix <= RADIX_BINARY; radix++) {
+    const bool exact = (spec->writable || (spec->decimals == 0 && spec->choice_count == 0)) &&
+                       !type_is_real(spec->type) && point_scale(point, &scale);
+    for (int radix = exact ? RADIX_ENGINEERING : RADIX_DECIMAL; radix <= RADIX_BINARY; radix++) {
         struct text shown = { 0 };
         struct error error = { "" };
         struct value back;
@@ -106,7 +107,7 @@ static void sow_profiles(void)
     static const char *const points[] = {
         "type=i16\nscale=0.1\noffset=-40\nunit=V\nmin=1\nmax=99\nstep=2" AND "27,2 v" AND "1e1",
         "type=f32\norder=cdab\nscale=2\nmissing=0x7FC00000" AND "-1.5e3" AND "hr:8:f32:cdab",
-        "values=0=off, 1=2400, 2=1.5, 5=n{1-3}\nalarm=1\naccess=rw" AND "2400" AND "code 7",
+        "values=0=off, 1=2400, 2=1.5, 5=n{1-3}\nalarm=1" AND "2400" AND "code 7",
         "bits=0=a, 3=b\nzero=idle\nfield=4-11" AND "a + bit 2" AND "0b110" AND "page:live",
         "type=bcd32\nexponent_from=e\n[point e]\nat=hr:9\ntype=i16" AND "\1" AND "120",
         "type=u64\nkind=number\nvalues=v\n[values v]\n0=never" AND "0xFFFF" AND "ir:0-29",
@@ -115,7 +116,7 @@ static void sow_profiles(void)
     struct text seed = { 0 };
     for (size_t i = 0; i < COUNT_OF(points); i++) {
         text_clear(&seed);
-        text_addf(&seed, "[device]\nprotocol=modbus\n[point p]\nat=hr:0\n%s", points[i]);
+        text_addf(&seed, "[device]\nprotocol=modbus\n[point p]\nat=hr:0\naccess=rw\n%s", points[i]);
         sow_text(seed.chars);
     }
     for (const struct builtin_file *file = builtin_files; file->name; file++) {
