@@ -30,8 +30,10 @@ void text_add_logged_change(struct text *text, const struct logged_change *chang
             text_addf(text, " (%s)", change->arguments);
         return;
     }
-    text_add(text, ": ");
-    text_add_logged_value(text, change, change->old);
+    if (change->old) {
+        text_add(text, ": ");
+        text_add_logged_value(text, change, change->old);
+    }
     text_add(text, " \u2192 ");
     if (!logged_target(change) && change->kind == CHANGE_STEP)
         text_add(text, "one step");
