@@ -5,10 +5,18 @@
 
 #include "cli/cli.h"
 #include "model/decoding.h"
+#include "model/files.h"
 #include "model/profile_file.h"
 #include "model/site_file.h"
 #include "record/recording.h"
 #include "record/snapshot.h"
+
+/* Read once, since it may be a pipe. */
+struct file {
+    const char *path;
+    const uint8_t *bytes;
+    size_t size;
+};
 
 struct findings {
     const char *kind; /* NULL when the file is none that busdeck reads */
@@ -46,18 +54,20 @@ static void check_site(const struct cli *cli, struct ini *ini, struct findings *
     site_free(site);
 }
 
-static void check_snapshot(const char *path, struct findings *findings)
+static void check_snapshot(const struct file *file, struct findings *findings)
 {
-    struct snapshot *snapshot = snapshot_read(path, &findings->problems);
+    struct snapshot *snapshot =
+        snapshot_parse(file->path, file->bytes, file->size, &findings->problems);
     findings->kind = "snapshot";
     if (snapshot)
         text_add_snapshot_summary(&findings->summary, snapshot);
     snapshot_free(snapshot);
 }
 
-static bool check_trace(const char *path, struct findings *findings, struct error *error)
+static bool check_trace(const struct file *file, struct findings *findings, struct error *error)
 {
-    struct recording *recording = recording_load(path, NULL, NULL, error);
+    struct recording *recording =
+        recording_parse(file->path, file->bytes, file->size, NULL, NULL, error);
     struct problems problems = { 0 };
     if (!recording)
         return false;
@@ -67,16 +77,22 @@ static bool check_trace(const char *path, struct findings *findings, struct erro
                         recording->items[i].problem);
     findings->kind = "trace";
     add_count(&findings->summary, recording->frame_count, "frame");
-    text_add_problems(&findings->problems, path, &problems);
+    text_add_problems(&findings->problems, file->path, &problems);
     problems_free(&problems);
     recording_free(recording);
     return true;
 }
 
-static void check_other(const char *path, struct ini *ini, struct findings *findings)
+static void add_problem(struct findings *findings, const struct error *error)
+{
+    text_add_plain(&findings->problems, error->text);
+    text_add(&findings->problems, "\n");
+}
+
+static void check_other(const struct file *file, struct ini *ini, struct findings *findings)
 {
     struct error error;
-    if (check_trace(path, findings, &error)) {
+    if (check_trace(file, findings, &error)) {
         ini_finish(ini, NULL);
     } else if (ini->unreadable.text[0] || ini->section_count > 0) {
         problem_add(&ini->problems, 0,
@@ -87,33 +103,45 @@ static void check_other(const char *path, struct ini *ini, struct findings *find
         fail(&error,
              "%s: this is no profile, site or snapshot, and a register list needs 'busdeck "
              "import'. Read as a trace: %s",
-             path, error.text);
-        text_add_plain(&findings->problems, error.text);
-        text_add(&findings->problems, "\n");
+             file->path, error.text);
+        add_problem(findings, &error);
     }
 }
 
-/* A name that is no file may be that of a profile. */
-static void examine(const struct cli *cli, const char *typed, struct findings *findings)
+static void check_file(const struct cli *cli, const struct file *file, struct findings *findings)
 {
     struct ini ini = { 0 };
-    char *own = profile_path(typed);
-    const char *path = access(typed, F_OK) != 0 && access(own, F_OK) == 0 ? own : typed;
-    const char *shipped = access(path, F_OK) != 0 ? shipped_profile(typed) : NULL;
-    const bool split = shipped ? ini_parse(&ini, typed, shipped) : ini_load(&ini, path);
+    const bool split = ini_decode(&ini, file->path, file->bytes, file->size);
     const struct ini_section *device = split ? ini_section(&ini, "device") : NULL;
     if (split && ini_section(&ini, "snapshot")) {
         ini_finish(&ini, NULL);
-        check_snapshot(path, findings);
+        check_snapshot(file, findings);
     } else if (split && (ini_section(&ini, "site") || ini_section(&ini, "link") ||
                          ini_entry(device, "link"))) {
         check_site(cli, &ini, findings);
     } else if (device || (split && ini_section(&ini, "point"))) {
         check_profile(cli, &ini, findings);
     } else {
-        check_other(path, &ini, findings);
+        check_other(file, &ini, findings);
     }
     ini_finish(&ini, &findings->problems);
+}
+
+/* A name that is no file may be that of a profile. */
+static void examine(const struct cli *cli, const char *typed, struct findings *findings)
+{
+    struct error error;
+    char *own = profile_path(typed);
+    const char *path = access(typed, F_OK) != 0 && access(own, F_OK) == 0 ? own : typed;
+    const char *shipped = access(path, F_OK) != 0 ? shipped_profile(typed) : NULL;
+    size_t size = shipped ? strlen(shipped) : 0;
+    uint8_t *bytes = shipped ? NULL : file_read(path, (size_t)TRACE_MAX_MIB << 20, &size, &error);
+    if (shipped || bytes)
+        check_file(cli, &(struct file){ path, shipped ? (const uint8_t *)shipped : bytes, size },
+                   findings);
+    else
+        add_problem(findings, &error);
+    free(bytes);
     free(own);
 }
 

@@ -25,6 +25,13 @@ static bool read_all(int fd, size_t limit, struct text *content)
     return true;
 }
 
+bool fail_too_large(struct error *error, const char *path, size_t limit)
+{
+    const bool small = limit < 1 << 20;
+    return fail(error, "%s is too large: the limit is %zu %s", path, limit >> (small ? 10 : 20),
+                small ? "KiB" : "MiB");
+}
+
 uint8_t *file_read(const char *path, size_t limit, size_t *size, struct error *error)
 {
     const bool is_stdin = strcmp(path, "-") == 0;
@@ -37,7 +44,7 @@ uint8_t *file_read(const char *path, size_t limit, size_t *size, struct error *e
     if (!sound)
         fail(error, "cannot read %s: %s", path, strerror(errno));
     else if (too_large || content.length > limit)
-        sound = fail(error, "%s is too large: the limit is %zu MiB", path, limit >> 20);
+        sound = fail_too_large(error, path, limit);
     if (fd >= 0 && !is_stdin)
         close(fd);
     if (!sound)

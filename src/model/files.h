@@ -8,6 +8,7 @@
 
 /* The content with a NUL after it, or NULL. "-" is standard input. The caller frees it. */
 uint8_t *file_read(const char *path, size_t limit, size_t *size, struct error *error);
+bool fail_too_large(struct error *error, const char *path, size_t limit);
 
 /* Through a temporary file, so that a full disk or a kill leaves the previous file whole. */
 bool file_replace(const char *path, const char *content, size_t size, struct error *error);

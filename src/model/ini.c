@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "model/decoding.h"
+#include "model/files.h"
 #include "model/ini_lines.h"
 #include "model/names.h"
 #include "model/spec.h"
@@ -30,6 +31,13 @@ static bool only_comment(const char *rest)
 {
     rest += strspn(rest, " \t");
     return !*rest || *rest == '#' || *rest == ';';
+}
+
+/* Of a rest for which only_comment() holds. */
+static const char *comment_in(char *rest)
+{
+    rest += strspn(rest, " \t");
+    return *rest ? trim(rest + 1) : NULL;
 }
 
 /* 0, or the line where the name already stood. */
@@ -81,21 +89,23 @@ static bool split_heading(struct splitter *splitter, char *heading)
                            earlier);
     ini->sections = array_grow(ini->sections, ini->section_count, sizeof *ini->sections);
     ini->sections[ini->section_count++] =
-        (struct ini_section){ .kind = kind, .name = name, .line = splitter->line };
+        (struct ini_section){ kind, name, splitter->line, comment_in(end + 1) };
     names_free(&splitter->keys);
     return true;
 }
 
-static char *cut_comment(char *after_equals)
+static char *cut_comment(char *after_equals, const char **comment)
 {
     char *value = after_equals + strspn(after_equals, " \t");
     char *closing = ini_closing_quote(value);
     if (closing && only_comment(closing + 1)) {
+        *comment = comment_in(closing + 1);
         closing[1] = '\0';
         return value;
     }
     for (char *c = value; (c = strpbrk(c, "#;")); c++) {
         if (is_blank(c[-1]) && (!c[1] || is_blank(c[1]))) {
+            *comment = comment_in(c);
             *c = '\0';
             break;
         }
@@ -111,7 +121,8 @@ static bool split_entry(struct splitter *splitter, char *line)
         return ini->section_count == 0 ||
                problem_add(&ini->problems, splitter->line,
                            "'%.80s' is not KEY = VALUE; a comment starts with # or ;", line);
-    char *value = cut_comment(equals + 1);
+    const char *comment = NULL;
+    char *value = cut_comment(equals + 1, &comment);
     *equals = '\0';
     const char *key = trim(line);
     if (ini->section_count == 0)
@@ -124,7 +135,7 @@ static bool split_entry(struct splitter *splitter, char *line)
         return problem_add(&ini->problems, splitter->line,
                            "'%.80s' is given twice, first on line %u; remove one", key, earlier);
     ini->entries = array_grow(ini->entries, ini->entry_count, sizeof *ini->entries);
-    ini->entries[ini->entry_count++] = (struct ini_entry){ key, value, splitter->line };
+    ini->entries[ini->entry_count++] = (struct ini_entry){ key, value, splitter->line, comment };
     ini->sections[ini->section_count - 1].entry_count++;
     return true;
 }
@@ -169,11 +180,18 @@ bool ini_load(struct ini *ini, const char *path)
     return ini->content && split(ini);
 }
 
-bool ini_parse(struct ini *ini, const char *name, const char *content)
+bool ini_decode(struct ini *ini, const char *name, const uint8_t *bytes, size_t size)
 {
     ini->file = name;
-    ini->content = decode_text(name, (const uint8_t *)content, strlen(content), &ini->unreadable);
+    if (size > TEXT_FILE_LIMIT)
+        return fail_too_large(&ini->unreadable, name, TEXT_FILE_LIMIT);
+    ini->content = decode_text(name, bytes, size, &ini->unreadable);
     return ini->content && split(ini);
+}
+
+bool ini_parse(struct ini *ini, const char *name, const char *content)
+{
+    return ini_decode(ini, name, (const uint8_t *)content, strlen(content));
 }
 
 bool ini_finish(struct ini *ini, struct text *problems)

@@ -10,6 +10,7 @@ struct ini_entry {
     const char *key;   /* as typed */
     const char *value; /* without quotes and comment; may be empty */
     unsigned line;
+    const char *comment; /* on the same line, without its mark; or NULL */
 };
 
 /* [KIND NAME] */
@@ -17,6 +18,7 @@ struct ini_section {
     const char *kind; /* as typed; compare it with same_word() */
     const char *name; /* "" when there is none */
     unsigned line;
+    const char *comment;
     struct ini_entry *entries;
     size_t entry_count;
 };
@@ -40,6 +42,7 @@ struct ini {
  * The path or name must outlive the ini. Either way, end with ini_finish(). */
 bool ini_load(struct ini *ini, const char *path);
 bool ini_parse(struct ini *ini, const char *name, const char *content);
+bool ini_decode(struct ini *ini, const char *name, const uint8_t *bytes, size_t size);
 
 /* Adds every problem to `problems` (may be NULL), frees all, and is true if there was none. */
 bool ini_finish(struct ini *ini, struct text *problems);
@@ -72,5 +75,10 @@ bool ini_integer(struct ini *ini, const struct ini_entry *entry, int64_t min, in
 void text_add_ini_section(struct text *text, const char *kind, const char *name);
 void text_add_ini_entry(struct text *text, const char *key, const char *value);
 void text_add_ini_value(struct text *text, const char *value);
+
+/* Puts the comments of the file at `path`, which the text is about to replace, at the same
+ * sections and keys of the text. Those of a lost key open its section; those of a lost section come
+ * last. */
+void ini_keep_comments(struct text *text, const char *path);
 
 #endif

@@ -18,7 +18,8 @@ bool site_parse(struct site *site, const char *name, const char *content, struct
 /* The same for a file that is already split. The problems go to the ini. */
 void site_from_ini(struct site *site, struct ini *ini);
 
-/* The links, with the devices that were listed or have answered. */
+/* The links, with the devices that were listed or have answered. An earlier file's comments stay.
+ */
 bool site_save(const struct site *site, const char *path, struct error *error);
 
 #endif

@@ -96,6 +96,7 @@ bool site_save(const struct site *site, const char *path, struct error *error)
             if (is_listed(link->devices[j]))
                 add_device(&text, link->devices[j], folder);
     }
+    ini_keep_comments(&text, path);
     const bool saved = file_replace(path, text.chars, text.length, error);
     text_free(&text);
     free(folder);

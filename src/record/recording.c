@@ -78,8 +78,9 @@ static bool has_frames(const struct recording *recording, const char *path, stru
     return fail(error, "%s holds no frames; a trace has lines such as: 0.25 TX 01 03 00 00", path);
 }
 
-static struct recording *parse(const char *path, const uint8_t *bytes, size_t size,
-                               const struct driver *driver, const char *link, struct error *error)
+struct recording *recording_parse(const char *path, const uint8_t *bytes, size_t size,
+                                  const struct driver *driver, const char *link,
+                                  struct error *error)
 {
     struct recording *recording = allocate(sizeof *recording);
     recording->driver = driver;
@@ -95,7 +96,8 @@ struct recording *recording_load(const char *path, const struct driver *driver, 
 {
     size_t size;
     uint8_t *bytes = file_read(path, (size_t)TRACE_MAX_MIB << 20, &size, error);
-    struct recording *recording = bytes ? parse(path, bytes, size, driver, link, error) : NULL;
+    struct recording *recording =
+        bytes ? recording_parse(path, bytes, size, driver, link, error) : NULL;
     free(bytes);
     return recording;
 }
@@ -106,9 +108,10 @@ struct recording *recording_load_for(const char *path, const struct link *link, 
     uint8_t *bytes = file_read(path, (size_t)TRACE_MAX_MIB << 20, &size, error);
     if (!bytes)
         return NULL;
-    struct recording *recording = parse(path, bytes, size, link->driver, link->name, NULL);
+    struct recording *recording =
+        recording_parse(path, bytes, size, link->driver, link->name, NULL);
     if (!recording)
-        recording = parse(path, bytes, size, link->driver, NULL, error);
+        recording = recording_parse(path, bytes, size, link->driver, NULL, error);
     free(bytes);
     return recording;
 }

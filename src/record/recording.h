@@ -34,6 +34,11 @@ struct recording {
 struct recording *recording_load(const char *path, const struct driver *driver, const char *link,
                                  struct error *error);
 
+/* The same for a file that is already in memory. */
+struct recording *recording_parse(const char *path, const uint8_t *bytes, size_t size,
+                                  const struct driver *driver, const char *link,
+                                  struct error *error);
+
 /* For a link of a site: its namesake in the trace, else the first of its protocol. */
 struct recording *recording_load_for(const char *path, const struct link *link,
                                      struct error *error);

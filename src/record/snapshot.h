@@ -87,7 +87,8 @@ bool snapshot_save(const struct snapshot *snapshot, const char *path, struct err
 /* NULL with the first problem, as "FILE:LINE: cause". */
 struct snapshot *snapshot_load(const char *path, struct error *error);
 
-/* The same with every problem, one a line. */
-struct snapshot *snapshot_read(const char *path, struct text *problems);
+/* The same for a file that is already in memory, with every problem, one a line. */
+struct snapshot *snapshot_parse(const char *path, const uint8_t *bytes, size_t size,
+                                struct text *problems);
 
 #endif

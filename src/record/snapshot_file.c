@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "model/decoding.h"
 #include "model/files.h"
 #include "model/ini.h"
 #include "model/names.h"
@@ -253,12 +254,13 @@ static void read_sections(struct reader *reader)
     forget(&names);
 }
 
-struct snapshot *snapshot_read(const char *path, struct text *problems)
+struct snapshot *snapshot_parse(const char *path, const uint8_t *bytes, size_t size,
+                                struct text *problems)
 {
     struct reader reader = { .ini.exact_keys = true,
                              .snapshot = allocate(sizeof *reader.snapshot) };
     reader.snapshot->source = keep(&reader, path);
-    if (ini_load(&reader.ini, path)) {
+    if (ini_decode(&reader.ini, path, bytes, size)) {
         const struct ini_section *head = ini_section(&reader.ini, "snapshot");
         if (!head) {
             problems_free(&reader.ini.problems);
@@ -278,9 +280,12 @@ struct snapshot *snapshot_read(const char *path, struct text *problems)
 struct snapshot *snapshot_load(const char *path, struct error *error)
 {
     struct text problems = { 0 };
-    struct snapshot *snapshot = snapshot_read(path, &problems);
-    if (!snapshot)
+    size_t size;
+    uint8_t *bytes = file_read(path, TEXT_FILE_LIMIT, &size, error);
+    struct snapshot *snapshot = bytes ? snapshot_parse(path, bytes, size, &problems) : NULL;
+    if (bytes && !snapshot)
         fail_with_first(error, &problems);
+    free(bytes);
     text_free(&problems);
     return snapshot;
 }

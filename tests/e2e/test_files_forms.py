@@ -128,6 +128,14 @@ def test_check_reports_every_problem_of_every_file(tmp_path):
     assert len(lines) == len(expected) and all(part in line for part, line in zip(expected, lines))
 
 
+def test_check_reads_every_kind_of_file_from_a_pipe():
+    for kind, name in dict(snapshot="snapshot-1.ini", trace="trace-1.txt",
+                           profile="profile-1.ini").items():
+        content = (ROOT / "tests/formats" / name).read_text(encoding="utf-8")
+        for path in ("-", "/dev/stdin"):
+            assert f"{path}: a sound {kind}" in busdeck("check", path, input=content).stdout
+
+
 def test_import_asks_for_the_numbering_and_names_the_rows_it_leaves_out(tmp_path):
     (tmp_path / "m.csv").write_text("Register;Name;Type\n40001;a;u16\n40002;b;blob\n")
     result = busdeck("import", "m.csv", "-o", "m.ini", cwd=tmp_path)

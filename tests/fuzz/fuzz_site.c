@@ -11,20 +11,26 @@
 
 static const struct clock still = { SECOND, SECOND };
 
+static char *saved_afresh(const struct site *site)
+{
+    put_file("", 0);
+    site_save(site, THE_FILE, NULL);
+    return duplicate(text_str(the_file()));
+}
+
+/* The first saving replaces the input, and so carries its comments over. */
 static void require_saves_whole(const struct site *site)
 {
     struct site *again = site_new(catalog, &still);
     struct text problems = { 0 };
-    put_file("", 0);
     require(site_save(site, THE_FILE, NULL), "the site cannot be saved");
-    char *first = duplicate(text_str(the_file()));
     const bool loaded = site_load(again, THE_FILE, &problems);
-    require(loaded, "%s\ndoes not load: %s", first, text_str(&problems));
-    put_file("", 0);
-    site_save(again, THE_FILE, NULL);
-    require(strcmp(first, text_str(the_file())) == 0, "%s\ncomes back as\n%s", first,
-            text_str(the_file()));
-    free(first);
+    require(loaded, "%s\ndoes not load: %s", text_str(the_file()), text_str(&problems));
+    char *before = saved_afresh(site);
+    char *after = saved_afresh(again);
+    require(strcmp(before, after) == 0, "%s\ncomes back as\n%s", before, after);
+    free(before);
+    free(after);
     site_free(again);
 }
 

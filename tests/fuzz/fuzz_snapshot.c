@@ -21,8 +21,7 @@ static size_t count_differences(const struct snapshot *before, const struct snap
 static struct snapshot *read_piece(struct piece piece)
 {
     struct text problems = { 0 };
-    put_file(piece.bytes, piece.size);
-    struct snapshot *snapshot = snapshot_read(THE_FILE, &problems);
+    struct snapshot *snapshot = snapshot_parse("s", piece.bytes, piece.size, &problems);
     if (!snapshot)
         require_plain_problems(&problems);
     text_free(&problems);

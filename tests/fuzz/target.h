@@ -36,8 +36,9 @@ void show_link(const struct link *link);
 
 void run_for(struct loop *loop, usec duration);
 
-/* The only file that the code under test can read or write, whatever path an input names. */
-#define THE_FILE "/dev/null"
+/* The only file that the code under test can read or write, whatever path an input names. Its
+ * content is kept in memory; the name is of a regular file that nobody could overwrite. */
+#define THE_FILE "/proc/version"
 void put_file(const void *bytes, size_t size);
 const struct text *the_file(void);
 

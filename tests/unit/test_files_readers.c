@@ -303,6 +303,10 @@ static const struct bad_file bad_profiles[] = {
     { POINT "values = 1=a, b", "f:5: 'b' is not NUMBER=label" },
     { POINT "values = 1=a 2=b", "f:5: '1=a 2=b' is not NUMBER=label" },
     { POINT "values = 1=a, 2=A\naccess = rw", "f:5: two values are called 'A'" },
+    { POINT "values = 0=5\nkind = number\naccess = rw", "f:5: two values are called '5'" },
+    { POINT "values = 0=code 7\naccess = rw", "f:5: two values are called 'code 7'" },
+    { POINT "bits = 2=bit 3\naccess = rw", "f:5: two values are called 'bit 3'" },
+    { POINT "bits = 0=none\naccess = rw", "f:5: two values are called 'none'" },
     { POINT "values = mode", "f:5: there is no [values mode]; add it" },
     { POINT "values = mode\n[values modes]\n1=a", "did you mean 'modes'?" },
     { POINT "values = v\n[values v]", "f:5: the list 'v' is empty" },
@@ -483,6 +487,31 @@ START_TEST(a_profile_beside_the_site_stays_relative)
 }
 END_TEST
 
+START_TEST(saving_a_site_keeps_its_comments)
+{
+    const char *path =
+        scratch_file("site.ini", "Pump house\r\n; as built\r\n\r\n"
+                                 "# in the cellar\n[LINK a] ; blue cable\n"
+                                 "; was ttyS1\nport = \"x ; y\"# odd name\n"
+                                 "protocol = modbus\ndevices = 2 ; all so far\n"
+                                 "[device d]\n;timeout = 900\naddress = 2\n"
+                                 "; by the door\n[device e]\naddress = 3 # new\n; end");
+    ck_assert_msg(site_load(site, path, &text), "%s", text_str(&text));
+    link_device(site->links[0], 3)->gone = true;
+    for (int round = 0; round < 2; round++) {
+        ck_assert(site_save(site, path, &error));
+        char *saved = decode_file(path, TEXT_FILE_LIMIT, &error);
+        ck_assert_contains(
+            saved, "Pump house\n; as built\n\n[site]\nversion = 1\n\n"
+                   "# in the cellar\n[link a]  ; blue cable\n; all so far\nprotocol = modbus\n"
+                   "; was ttyS1\nport = \"x ; y\"  ; odd name\n\n"
+                   "[device d]\nlink = a\n;timeout = 900\naddress = 2\n"
+                   "; by the door\n; new\n; end\n");
+        free(saved);
+    }
+}
+END_TEST
+
 static const struct bad_file bad_sites[] = {
     { "", "f: the site is empty" },
     { POINT, "f:3: this is a profile, not a site" },
@@ -555,6 +584,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, the_users_profile_wins_and_is_loaded_once);
     tcase_add_test(tests, appends_a_point_and_keeps_the_old_version);
     tcase_add_test(tests, opens_and_saves_the_sample_site);
+    tcase_add_test(tests, saving_a_site_keeps_its_comments);
     tcase_add_test(tests, a_profile_beside_the_site_stays_relative);
     tcase_add_test(tests, names_each_fault_of_a_site_and_adds_nothing);
     tcase_add_test(tests, refuses_a_site_over_the_limits);
