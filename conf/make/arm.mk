@@ -11,8 +11,8 @@ ARM_RUNNER := qemu-arm -L $(ARM_ROOT) \
 
 .PHONY: test-arm
 test-arm: $(ARM_ROOT)/complete ## run the unit tests as 32-bit ARM, under qemu-user
-	+@$(ARM_PKG_CONFIG) CK_TIMEOUT_MULTIPLIER=10 $(MAKE) -k run-unit BUILD=$(BUILD)/arm \
-		CC='clang --target=arm-linux-gnueabihf --sysroot=$(ARM_ROOT)' CFLAGS=-O0 \
+	+@$(ARM_PKG_CONFIG) CK_TIMEOUT_MULTIPLIER=10 $(MAKE) -k all run-unit BUILD=$(BUILD)/arm \
+		CC='clang --target=arm-linux-gnueabihf --sysroot=$(ARM_ROOT)' CFLAGS='-O2 -Werror' \
 		LDFLAGS=-fuse-ld=lld RUNNER='$(ARM_RUNNER)'
 
 $(ARM_ROOT)/complete: conf/make/arm-root.sh

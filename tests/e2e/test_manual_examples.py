@@ -10,7 +10,7 @@ from rehearsal import Rehearsal, Unmapped
 # The displays that are neither commands nor files for busdeck to read, by how they begin.
 PICTURES = {
     "busdeck-internals.7": ["ui/ "],
-    "busdeck-ports.7": ["/dev/ttyUSB0  FTDI", "ATTRS{"],
+    "busdeck-ports.7": ["/dev/ttyUSB0  FTDI"],
     "busdeck-sim.1": ["/dev/pts/4"],
     "busdeck-trace.5": ["time,"],
 }

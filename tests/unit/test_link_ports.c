@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <netinet/in.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -157,7 +158,7 @@ START_TEST(what_is_no_serial_port_is_named_as_such)
 }
 END_TEST
 
-START_TEST(a_pty_carries_every_byte_and_any_speed)
+START_TEST(a_pty_carries_every_byte)
 {
     static const char awkward[] = "00 03 04 0a 0d 11 13 1a 7f ff";
     make_user(make_pty(), "");
@@ -168,12 +169,19 @@ START_TEST(a_pty_carries_every_byte_and_any_speed)
     user_await(user, awkward);
     peer_expects(awkward);
     ck_assert_str_eq(text_str(&user->log), "sent\n");
+    close(peer);
+    user_await(user, "was closed at its other end");
+}
+END_TEST
+
+START_TEST(a_pty_takes_any_speed_and_has_it_again_when_reopened)
+{
+    make_user(make_pty(), "");
+    ck_assert(user_open(user));
     ck_assert(port_set_line(user->port, &(struct line){ 14400, 7, PARITY_EVEN, 2 }, NULL));
     ck_assert_int_eq(pty_speed(peer), 14400);
     ck_assert(user_open(user));
     ck_assert_int_eq(pty_speed(peer), 14400);
-    close(peer);
-    user_await(user, "was closed at its other end");
 }
 END_TEST
 
@@ -330,14 +338,30 @@ START_TEST(telnet_data_survives_any_commands_between)
 }
 END_TEST
 
+/* qemu-user passes on neither mark and space parity nor a speed that has no name. */
+static bool has_linux_termios(void)
+{
+    const int fd = posix_openpt(O_RDWR | O_NOCTTY);
+    struct termios settings = { .c_cflag = CMSPAR | B9600 };
+    tcsetattr(fd, TCSANOW, &settings);
+    tcgetattr(fd, &settings);
+    close(fd);
+    return settings.c_cflag & CMSPAR;
+}
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_test(tests, a_bad_name_or_option_is_refused_before_opening);
     tcase_add_test(tests, zeros_as_a_display_shows_them_do_not_mean_octal);
     tcase_add_test(tests, what_is_no_serial_port_is_named_as_such);
-    tcase_add_test(tests, a_pty_carries_every_byte_and_any_speed);
-    tcase_add_test(tests, a_pty_is_set_to_mark_and_then_to_space);
+    tcase_add_test(tests, a_pty_carries_every_byte);
+    if (has_linux_termios()) {
+        tcase_add_test(tests, a_pty_takes_any_speed_and_has_it_again_when_reopened);
+        tcase_add_test(tests, a_pty_is_set_to_mark_and_then_to_space);
+    } else {
+        puts("SKIPPED: 2 tests that need Linux's own terminal settings");
+    }
     tcase_add_test(tests, a_port_has_one_user_at_a_time);
     tcase_add_loop_test(tests, tcp_by_address_and_by_name, 0, 2);
     tcase_add_test(tests, a_refused_connection_says_so);
