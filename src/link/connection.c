@@ -11,8 +11,7 @@
 #define CONNECT_PATIENCE (5 * SECOND)
 #define LOOKUP_PATIENCE (20 * SECOND)
 
-/* A peer that lost power sends no reset: without these the connection would look alive for hours.
- */
+/* A peer that lost power sends no reset: without these it would look alive for hours. */
 enum { IDLE_SECONDS = 10, PROBE_SECONDS = 3, UNACKNOWLEDGED_MS = 20000 };
 
 static void explain(const struct connection *connection, int cause, struct error *error)

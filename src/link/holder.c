@@ -62,8 +62,7 @@ struct holder holder_of_lock(const char *path)
     return holder_with_pid(pid > 0 ? pid : lock_file_owner(path));
 }
 
-/* A port that is looked for. Descriptors are compared by name: stat could hang on a network disk.
- */
+/* Descriptors are compared with the port by name: stat could hang on a network disk. */
 struct search {
     char node[PATH_MAX];
     struct holder holder;

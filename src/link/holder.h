@@ -9,8 +9,7 @@ struct holder {
     char name[64];
 };
 
-/* By flock, or by a lock file as minicom and ser2net leave. These show other users' programs too.
- */
+/* By flock, or by a lock file as minicom and ser2net leave. Both show other users' programs. */
 struct holder holder_of_lock(const char *path);
 
 /* By a lock, or else by an open descriptor. `likely` is a process to try first, or 0. */

@@ -57,10 +57,22 @@ static void take_answer(void *context)
     resolver->done(resolver->context);
 }
 
+static bool open_selectable_pipe(int ends[2])
+{
+    if (pipe(ends) != 0)
+        return false;
+    if (ends[0] < FD_SETSIZE)
+        return true;
+    close(ends[0]);
+    close(ends[1]);
+    errno = EMFILE;
+    return false;
+}
+
 bool resolver_start(struct resolver *resolver, const char *host, int port, struct error *error)
 {
     int ends[2];
-    if (pipe(ends) != 0)
+    if (!open_selectable_pipe(ends))
         return fail(error, "cannot look up %s: %s", host, strerror(errno));
     /* The child must not run our signal handlers. */
     sigset_t all;

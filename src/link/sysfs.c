@@ -33,7 +33,6 @@ bool sysfs_read(const char *folder, const char *name, char *line, size_t size)
 
 const char *sysfs_next(DIR *folder)
 {
-    /* cppcheck-suppress readdirCalled ; there is one thread */
     for (const struct dirent *entry; folder && (entry = readdir(folder));)
         if (*entry->d_name != '.')
             return entry->d_name;

@@ -1,5 +1,4 @@
-/* Linux's own terminal calls. The kernel's termios clashes with the C library's, hence this file.
- */
+/* Linux's own terminal calls, kept apart since its termios clashes with the C library's. */
 #include "link/system.h"
 
 #ifdef __linux__

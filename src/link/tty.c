@@ -52,8 +52,7 @@ static void on_readable(void *context)
         port_deliver(port, bytes, (size_t)count);
         return;
     }
-    /* A terminal that has hung up refuses every call; one that still takes them has another reader.
-     */
+    /* A terminal that has hung up refuses every call; one that does not has another reader. */
     if ((count == 0 || errno == EAGAIN || errno == EINTR) && isatty(tty->watch.fd) &&
         ++tty->empty_reads < MAX_EMPTY_READS) {
         port_note(port, "Another program is taking the input of %s; 'sudo busdeck ports' names it",

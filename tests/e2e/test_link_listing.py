@@ -3,12 +3,14 @@ import fcntl
 import os
 import select
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from harness import BUSDECK, Background, Pty, Simulator, busdeck
 from machine import Machine
+from terminal import Terminal
 
 
 @pytest.fixture
@@ -76,6 +78,20 @@ def test_a_locked_port_names_its_holder_and_is_left_alone():
     assert "is in use by " in result.stderr and f"(pid {os.getpid()})" in result.stderr
 
 
+def test_the_console_outwaits_modem_manager(tmp_path):
+    (tmp_path / "ModemManager").symlink_to(sys.executable)
+    hold = ("import fcntl, os, sys; fcntl.flock(os.open(sys.argv[1], os.O_NOCTTY), fcntl.LOCK_EX); "
+            "print('held', flush=True); input()")
+    with Simulator("modbus") as simulator, \
+            Background(tmp_path / "ModemManager", "-c", hold, simulator.port) as manager:
+        manager.wait_for(lambda: manager.lines)
+        assert "ID_MM_DEVICE_IGNORE" in busdeck("read", simulator.link(), 1, "hr:0").stderr
+        with Terminal(simulator.link("devices=1,profile=mt53rs"), size=(160, 50)) as console:
+            console.wait_for("ModemManager")
+            manager.process.terminate()
+            console.wait_for_row("Padlock", "none")
+
+
 def test_a_missing_port_says_what_to_try(machine):
     def read():
         result = busdeck("read", f"modbus:{machine.root}/dev/ttyUSB0", "1", "hr:0")
@@ -96,12 +112,16 @@ def test_an_adapter_is_followed_and_its_successor_left_alone(machine, identity, 
     with Simulator("modbus") as first, Simulator("modbus") as second, Pty() as other_bus:
         path = machine.plug("ttyUSB0", "1-1", node=first.port, **identity)
         with Background(BUSDECK, "watch", f"modbus:{path},timeout=5000", "1", "hr:0",
-                        "--interval", "0.1") as watch:
-            watch.wait_for(lambda: first.counts["exchanges"] > 0)
+                        "--interval", "0.1", "--json") as watch:
+            def shows(quality):
+                watch.wait_for(lambda: watch.lines and watch.objects[-1]["quality"] == quality)
+
+            shows("good")
             machine.unplug("ttyUSB0", "1-1")
             machine.plug("ttyUSB0", "1-2", node=other_bus.path)
             first.command("quit")
             watch.wait_for(lambda: "is now another adapter" in "".join(watch.errors))
+            shows("stale")
             machine.plug("ttyUSB1", socket, node=second.port, **identity)
-            watch.wait_for(lambda: second.counts["exchanges"] > 0)
+            shows("good")
         assert other_bus.read(1, timeout=0) == b""

@@ -1,11 +1,15 @@
 /* Ports on real descriptors: ptys, TCP, UDP and RFC 2217, with the test at the far end. */
 #include <errno.h>
 #include <fcntl.h>
+#include <grp.h>
 #include <netinet/in.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <sys/select.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
@@ -13,6 +17,7 @@
 #include "link/endpoint.h"
 #include "link/pty.h"
 #include "link/telnet.h"
+#include "link/trouble.h"
 #include "tests/support/port_user.h"
 
 static const struct line usual = { 9600, 8, PARITY_NONE, 1 };
@@ -222,6 +227,66 @@ START_TEST(a_port_has_one_user_at_a_time)
 }
 END_TEST
 
+static void steal_input(void *context)
+{
+    const struct watch *thief = context;
+    uint8_t byte;
+    ck_assert_int_eq(read(thief->fd, &byte, 1), 1);
+}
+
+START_TEST(a_second_reader_is_reported_and_the_port_kept)
+{
+    make_user(make_pty(), "");
+    ck_assert(user_open(user));
+    /* The loop serves its newest watch first. */
+    struct watch thief = { .fd = open(ptsname(peer), O_RDONLY | O_NOCTTY),
+                           .readable = steal_input,
+                           .context = &thief };
+    watch_start(loop, &thief);
+    peer_says("01");
+    user_await(user, "Another program is taking the input");
+    watch_stop(loop, &thief);
+    close(thief.fd);
+    peer_says("5a");
+    user_await(user, "5a");
+    ck_assert_ptr_null(strstr(text_str(&user->log), "failed"));
+}
+END_TEST
+
+START_TEST(a_forbidden_port_names_its_own_group_if_joining_would_help)
+{
+    const char *node = scratch_file("ttyUSB0", "");
+    /* cppcheck-suppress [getgrnamCalled, getgrgidCalled] ; there is one thread */
+    const struct group *group = getuid() == 0 ? getgrnam("daemon") : getgrgid(getgid());
+    ck_assert(group && chown(node, (uid_t)-1, group->gr_gid) == 0 && chmod(node, 0660) == 0);
+    char advice[128];
+    format_into(advice, sizeof advice, "sudo usermod -aG %s ", group->gr_name);
+    struct error error;
+    trouble_opening(node, EACCES, &error);
+    ck_assert_contains(error.text, advice);
+    ck_assert_contains(error.text, "log out and in again");
+    ck_assert_int_eq(chmod(node, 0600), 0);
+    trouble_opening(node, EACCES, &error);
+    ck_assert_contains(error.text, "joining a group would not help");
+}
+END_TEST
+
+START_TEST(a_descriptor_beyond_select_is_refused)
+{
+    const char *const hosts[] = { NULL, "tcp://127.0.0.1", "tcp://localhost" };
+    const char *name = hosts[_i] ? bind_socket(SOCK_STREAM, hosts[_i]) : make_pty();
+    struct rlimit limit;
+    ck_assert_int_eq(getrlimit(RLIMIT_NOFILE, &limit), 0);
+    limit.rlim_cur = limit.rlim_max;
+    ck_assert_int_eq(setrlimit(RLIMIT_NOFILE, &limit), 0);
+    for (int fd = 0; fd >= 0 && fd < FD_SETSIZE - 1;)
+        fd = dup(STDERR_FILENO);
+    make_user(name, "");
+    ck_assert(!user_open(user));
+    ck_assert_contains(text_str(&user->log), strerror(EMFILE));
+}
+END_TEST
+
 START_TEST(tcp_by_address_and_by_name)
 {
     connect_user(_i ? "tcp://localhost" : "tcp://127.0.0.1", "");
@@ -363,6 +428,9 @@ void add_tests(TCase *tests)
         puts("SKIPPED: 2 tests that need Linux's own terminal settings");
     }
     tcase_add_test(tests, a_port_has_one_user_at_a_time);
+    tcase_add_test(tests, a_second_reader_is_reported_and_the_port_kept);
+    tcase_add_test(tests, a_forbidden_port_names_its_own_group_if_joining_would_help);
+    tcase_add_loop_test(tests, a_descriptor_beyond_select_is_refused, 0, 3);
     tcase_add_loop_test(tests, tcp_by_address_and_by_name, 0, 2);
     tcase_add_test(tests, a_refused_connection_says_so);
     tcase_add_test(tests, closing_during_a_look_up_leaves_no_child);
