@@ -74,6 +74,8 @@ static double share_of_least(const char *profile, const char *traits, int baud)
     for (size_t i = 0; i < all->count; i++)
         if (all->items[i]->spec->readable && all->items[i]->spec->location.space != TABLE_NONE)
             point_list_add(&points, all->items[i]);
+    if (points.count == 0)
+        exit(EXIT_FAILURE);
     qsort(points.items, points.count, sizeof(struct point *), by_place);
     for (int round = 0; round < LEARNING_ROUNDS; round++)
         simulated_finish(&run, bus_read(&points, NULL, NULL));
