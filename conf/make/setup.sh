@@ -10,11 +10,12 @@ fuzzing="clang libclang-rt-dev"
 
 for goal in "$@"; do
     case $goal in
-    test | test-unit | test-e2e) wanted="$wanted $tests" ;;
+    test) wanted="$wanted $tests $fuzzing" ;;
+    test-unit | test-e2e) wanted="$wanted $tests" ;;
     lint | format) wanted="$wanted check libmodbus-dev clang clang-format clang-tidy cppcheck
         shellcheck flake8 mypy mandoc" ;;
     bench) wanted="$wanted check $peers" ;;
-    fuzz) wanted="$wanted $fuzzing" ;;
+    fuzz | test-fuzz) wanted="$wanted $fuzzing" ;;
     coverage) wanted="$wanted $tests gcovr" ;;
     deb) wanted="$wanted dpkg-dev" ;;
     screenshot) wanted="$wanted tmux python3-pil fonts-dejavu-core" ;;

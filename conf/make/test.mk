@@ -11,8 +11,9 @@ SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 PEERS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/peers/*.c))
 
 .PHONY: test test-unit test-e2e unit-programs run-unit peers
-test: ## run the unit and end-to-end tests
+test: ## run the unit tests, a few seconds of fuzzing, and the end-to-end tests
 	+@$(MAKE) test-unit
+	+@$(MAKE) test-fuzz
 	+@$(MAKE) test-e2e
 
 test-unit: ## run the unit tests

@@ -33,7 +33,7 @@ def ordinary_link():
         console.output(10)
         at_most("Console on one link: processor",
                 (cpu_seconds(console.process) - before) * 10, "%", 1)
-        at_most("Console on one link: resident memory", resident_megabytes(console.process), "MB", 8)
+        at_most("Console on one link: memory", resident_megabytes(console.process), "MB", 8)
 
 
 def terminal_output():

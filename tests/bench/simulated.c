@@ -56,11 +56,12 @@ static void note_end(void *finished, struct job *job)
 usec simulated_finish(const struct simulated *run, struct job *job)
 {
     const usec start = loop_now(run->loop);
-    bool finished = false;
+    bool *finished = allocate(sizeof *finished);
     job->on_done = note_end;
-    job->context = &finished;
-    while (!finished)
+    job->context = finished;
+    while (!*finished)
         loop_turn(run->loop, NEVER);
+    free(finished);
     return loop_now(run->loop) - start;
 }
 
