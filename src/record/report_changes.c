@@ -58,7 +58,7 @@ static void add_value(struct text *html, const struct logged_change *change, con
         text_add_logged_value(&cell, change, value);
     else
         text_add(&cell, change->kind == CHANGE_ACTION ? "\u2013" : "not known");
-    html_take(html, "td", value ? NULL : "quiet", &cell);
+    html_take(html, "td", value ? NULL : "quiet whole", &cell);
 }
 
 static void add_change(struct text *html, const struct logged_change *change,

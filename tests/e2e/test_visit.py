@@ -270,7 +270,8 @@ def test_the_report_lists_only_the_changes_of_this_visit(recloser):
 def test_the_report_of_the_demo():
     succeed("--demo", "report", "-o", "report.html")
     assert {"Devices", "Alarms", "Changes", "Link quality", "Settings", "Measurements", "MT53RS",
-            "MX charger", "Simulated devices"} <= set(Page("report.html").texts)
+            "MX charger", "Simulated devices", "Controls", "Port 3", "Port 4–10",
+            "Output 0–15 safe state"} <= set(Page("report.html").texts)
     assert not journal_file().exists()
 
 
