@@ -81,11 +81,14 @@ static void draw_bar_of_keys(struct ui *ui, struct pen pen)
         if (binding->stays && is_in_bar(ui, binding))
             spare -= key_width(binding);
     for (const struct binding *binding = table; binding->run; binding++) {
-        if (!is_in_bar(ui, binding) || (!binding->stays && key_width(binding) > spare))
+        if (binding->stays || !is_in_bar(ui, binding) || key_width(binding) > spare)
             continue;
-        spare -= binding->stays ? 0 : key_width(binding);
+        spare -= key_width(binding);
         draw_key(ui, &pen, binding);
     }
+    for (const struct binding *binding = table; binding->run; binding++)
+        if (binding->stays && is_in_bar(ui, binding))
+            draw_key(ui, &pen, binding);
 }
 
 static void draw_job(struct pen pen, const struct job *job)

@@ -56,6 +56,7 @@ struct ui {
     /* Changes. */
     struct errand *errands;
     struct stepping stepping;
+    bool has_written;  /* so the bar offers undo */
     size_t undo_below; /* the change that undo last refused, or SIZE_MAX */
 
     /* Drawing. */

@@ -20,7 +20,8 @@ struct binding {
     command *run;
     bool (*suits)(const struct ui *ui); /* optional: whether the bar shows it now */
     bool writes;                        /* refused aloud while the guard is closed */
-    bool stays;                         /* in the bar, however little room there is */
+    bool stays;                         /* at the bar's end, however little room there is */
+    const char *topic;                  /* the help's heading for this row and the next ones */
 };
 
 #define MOVING_KEYS K_UP, K_DOWN, 'j', 'k', K_PAGE_UP, K_PAGE_DOWN, K_HOME, K_END

@@ -86,8 +86,10 @@ def test_watch_page_trend_limits_and_log(tmp_path):
         console.press("-")
         console.wait_for("-4 min")
         console.press("q", "m")
-        console.enter("\t100")
-        console.wait_for("! above 100", "V is above 100")
+        console.enter("\t100 W")
+        console.wait_for_words("type a number of V")
+        console.enter("\x7fV")
+        console.wait_for("! above 100", "V is above 100 V")
         wait_until(lambda: console.state("window_bell_flag") == "1", "the bell")
 
         console.press("l")
@@ -100,6 +102,21 @@ def test_watch_page_trend_limits_and_log(tmp_path):
         console.wait_until_gone("◆")
     head, first, *_ = csv.reader((tmp_path / "values.csv").read_text().splitlines())
     assert "voltage" in head[1] and "power" in head[2] and float(first[1]) > 100
+
+
+def test_a_value_is_typed_as_it_is_shown():
+    with Terminal(METER) as console:
+        console.select_point("current_limit")
+        console.wait_for_row("Current limit", "10.0 A")
+        for mode, offered, typed, change in (("", "New value 10.0", "12,5 A", "10.0 → 12.5 A"),
+                                             ("x", "New raw value 125", "130", "12.5 → 13.0 A"),
+                                             ("x", "raw value 0x0082", "0x8C", "13.0 → 14.0 A"),
+                                             ("x", "raw value 0b", "15 A", "14.0 → 15.0 A")):
+            console.type(f"{mode}w")
+            console.wait_for(offered)
+            console.enter(typed)
+            assert change in console.confirm()
+            console.wait_for(f"{change}, read back", "u Undo")
 
 
 def test_traffic():

@@ -116,8 +116,8 @@ def test_manual_has_every_key_of_the_help():
         console.wait_for("Voltage")
         for screen in ("", "T", "t", "J", "f", "o"):
             console.type(f"{screen}?")
-            rows = console.wait_for("more in man").split("answers; a lamp")[0]
-            names = re.findall(r"^│ ([ -~]{8}) [a-z]", rows, re.M)
+            rows = console.wait_for("more in man").split("Marks")[0]
+            names = re.findall(r"^│ (?=[ -~]{7} [a-z])(?!Arrows|Get|Watch|Find)(\S+)", rows, re.M)
             keys = {key for name in names for key in re.split(r"(?<=.)/(?=.)", name.strip())}
             assert len(keys) > 3 and keys <= listed, keys - listed
             console.escape("more in man")

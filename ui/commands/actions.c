@@ -1,4 +1,5 @@
 /* A device's actions: the list, their arguments, and cancelling one that takes long. */
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -52,11 +53,22 @@ static void word_picked(struct ui *ui, void *subject, const struct item *item)
         ui_warn(ui, "%s", error.text);
 }
 
+/* FILE in the usage line is File in a dialog. */
+static void add_argument_label(struct text *text, const struct argument_spec *argument)
+{
+    text_add(text, argument->name);
+    for (size_t i = 1; i < text->length; i++)
+        text->chars[i] = (char)tolower((unsigned char)text->chars[i]);
+}
+
 static void ask_for_choice(struct ui *ui, struct draft *draft)
 {
     const struct argument_spec *argument = &draft->action->arguments[draft->count];
+    struct text label = { 0 };
+    add_argument_label(&label, argument);
     struct picker *picker =
-        picker_open(ui, draft->action->label, argument->name, word_picked, draft);
+        picker_open(ui, draft->action->label, text_str(&label), word_picked, draft);
+    text_free(&label);
     picker_own_subject(picker);
     if (argument->optional)
         picker_add(picker, (struct item){ "(leave out)" });
@@ -68,7 +80,9 @@ static void ask_for_choice(struct ui *ui, struct draft *draft)
 static void ask_for_word(struct ui *ui, struct draft *draft)
 {
     const struct argument_spec *argument = &draft->action->arguments[draft->count];
+    struct text label = { 0 };
     struct text text = { 0 };
+    add_argument_label(&label, argument);
     if (argument->kind == ARGUMENT_INTEGER)
         text_addf(&text, "From %" PRId64 " to %" PRId64 ".", argument->min, argument->max);
     if (argument->optional) {
@@ -78,10 +92,11 @@ static void ask_for_word(struct ui *ui, struct draft *draft)
     prompt_open(ui,
                 &(struct prompt){ draft->action->label,
                                   text_str(&text),
-                                  { { argument->name, .path = argument->kind == ARGUMENT_FILE } },
+                                  { { text_str(&label), .path = argument->kind == ARGUMENT_FILE } },
                                   accept_word,
                                   draft,
                                   .owns_subject = true });
+    text_free(&label);
     text_free(&text);
 }
 

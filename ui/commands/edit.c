@@ -1,4 +1,5 @@
 /* The keys that change a point: write, step, relay and beacon; and the lock against them. */
+#include "record/snapshot.h"
 #include "ui/commands/commands.h"
 #include "ui/dialogs/confirm.h"
 #include "ui/dialogs/dialogs.h"
@@ -33,10 +34,34 @@ void edit_write_value(struct ui *ui, struct point *point, const char *typed)
     start(ui, change_write(point, typed, &error), &error);
 }
 
+/* Whether the point is typed as x shows it, and not in its unit. */
+static bool is_typed_raw(const struct ui *ui, const struct point *point)
+{
+    return ui->radix != RADIX_ENGINEERING && point->spec->kind == KIND_NUMBER;
+}
+
+/* The guard takes values in their unit, which is also what its question will show. */
+static bool add_in_unit(struct text *text, const struct point *point, const char *typed,
+                        enum radix radix, struct error *error)
+{
+    struct value value;
+    if (!value_parse_in(point, typed, radix, &value, error))
+        return false;
+    text_add_value(text, point, &value, RADIX_ENGINEERING);
+    return words_mean(point, text_str(text), &value) ||
+           fail(error, "the raw value %s stands for no value of %s", typed, point->spec->name);
+}
+
 static bool accept_value(struct ui *ui, void *subject, const char *const *answers,
                          struct error *error)
 {
-    struct change *change = change_write(subject, answers[0], error);
+    struct text typed = { 0 };
+    struct change *change = NULL;
+    if (!is_typed_raw(ui, subject))
+        change = change_write(subject, answers[0], error);
+    else if (add_in_unit(&typed, subject, answers[0], ui->radix, error))
+        change = change_write(subject, text_str(&typed), error);
+    text_free(&typed);
     if (change)
         confirm_change(ui, change, false);
     return change != NULL;
@@ -44,6 +69,7 @@ static bool accept_value(struct ui *ui, void *subject, const char *const *answer
 
 static void ask_for_value(struct ui *ui, struct point *point)
 {
+    const bool raw = is_typed_raw(ui, point);
     struct text title = { 0 };
     struct text text = { 0 };
     struct text now = { 0 };
@@ -52,11 +78,12 @@ static void ask_for_value(struct ui *ui, struct point *point)
     text_add_reading(&text, point);
     text_add(&text, "\nIt takes ");
     text_add_range(&text, point);
+    text_add(&text, raw ? ". A bare integer is the raw value." : ".");
     if (point->value.present)
-        text_add_value(&now, point, &point->value, RADIX_ENGINEERING);
+        text_add_value(&now, point, &point->value, raw ? ui->radix : RADIX_ENGINEERING);
     prompt_open(ui, &(struct prompt){ text_str(&title),
                                       text_str(&text),
-                                      { { "New value", text_str(&now) } },
+                                      { { raw ? "New raw value" : "New value", text_str(&now) } },
                                       accept_value,
                                       point });
     text_free(&title);
@@ -76,7 +103,7 @@ static void ask_for_choice(struct ui *ui, struct point *point)
     struct picker *picker = picker_open(ui, point->spec->label, NULL, choice_picked, point);
     for (size_t i = 0; i < count; i++) {
         const bool held = point->value.present && (int64_t)point->value.raw == choices[i].value;
-        picker_add(picker, (struct item){ choices[i].label, held ? "←" : NULL });
+        picker_add(picker, (struct item){ choices[i].label, held ? "← now" : NULL });
         if (held)
             picker_prefer_last(picker);
     }

@@ -1,5 +1,6 @@
 /* Keeping an eye on points: the Watch page, limits, and the log. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "record/value_log.h"
 #include "ui/commands/commands.h"
@@ -66,17 +67,32 @@ void limits_check(struct ui *ui, const struct point *point)
                                  : " is within its limits again");
     if (breach)
         text_add_decimal(&text, breach > 0 ? limit->high : limit->low);
+    if (breach && point->spec->unit)
+        text_addf(&text, " %s", point->spec->unit);
     link_event(point->device->link, point->device, breach ? EVENT_WARNING : EVENT_NOTE, "%s: %s",
                point->spec->label, text_str(&text));
     text_free(&text);
+}
+
+static bool parse_limit(const struct point *point, const char *typed, struct decimal *number,
+                        struct error *error)
+{
+    const char *unit = point->spec->unit;
+    const char *rest;
+    if (!decimal_parse(typed, number, &rest, error))
+        return false;
+    rest += strspn(rest, " ");
+    return !*rest || (unit && strcmp(rest, unit) == 0) ||
+           fail(error, "'%s' is no limit for %s: type a number%s%s", typed, point->spec->label,
+                unit ? " of " : "", unit ? unit : "");
 }
 
 static bool accept_limits(struct ui *ui, void *subject, const char *const *answers,
                           struct error *error)
 {
     struct limit wanted = { subject, .has_low = *answers[0], .has_high = *answers[1] };
-    if ((wanted.has_low && !decimal_parse(answers[0], &wanted.low, NULL, error)) ||
-        (wanted.has_high && !decimal_parse(answers[1], &wanted.high, NULL, error)))
+    if ((wanted.has_low && !parse_limit(subject, answers[0], &wanted.low, error)) ||
+        (wanted.has_high && !parse_limit(subject, answers[1], &wanted.high, error)))
         return false;
     if (wanted.has_low && wanted.has_high && decimal_compare(wanted.low, wanted.high) > 0)
         return fail(error, "the lowest value is above the highest; swap them");

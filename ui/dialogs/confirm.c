@@ -50,6 +50,7 @@ static void on_finished(void *context, struct change *change)
     } else if ((is_answer || change->outcome == OUTCOME_DRY_RUN) && !ui->top->class->height) {
         show_result(ui, change);
     }
+    ui->has_written |= change->outcome == OUTCOME_VERIFIED && !change->action;
     ui_redraw_at(ui, 0);
     drop(ui, errand);
 }

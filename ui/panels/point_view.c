@@ -168,7 +168,7 @@ static void draw_value(struct ui *ui, struct pen *pen, const struct point *point
         text_add(&text, "-");
     else
         text_add_reading(&text, point);
-    if (!point->value.text)
+    if (!sheet_has_facts(&ui->sheet))
         pen_skip(pen, MIN(NUMBER_WIDTH, pen_room(pen)) - glyphs_width(text_str(&text)));
     pen_put(pen, point_style(ui, point), text_str(&text));
     text_free(&text);
@@ -198,7 +198,7 @@ void draw_point_row(struct ui *ui, struct pen pen, const struct point *point)
     const struct sheet *sheet = &ui->sheet;
     struct text text = { 0 };
     text_add_row_label(&text, sheet, point);
-    const int label_width = MIN(MAX(sheet->label_width, 14), pen_room(&pen) - LEAST_VALUE_ROOM);
+    const int label_width = MIN(sheet->label_width, pen_room(&pen) - LEAST_VALUE_ROOM);
     pen_cell(&pen, STYLE_PLAIN, text_str(&text), label_width);
     pen_skip(&pen, GAP);
 
@@ -238,6 +238,8 @@ static void add_origin(struct text *text, const struct point *point)
         driver->describe(point, text);
     else if (spec->at)
         text_add(text, spec->at);
+    if (strcmp(text_str(text), spec->name) == 0)
+        text_clear(text); /* the caption has it */
     if (point->value.present && !point->value.text && !point->value.table) {
         text_separate(text, " · ");
         text_add(text, "raw ");
@@ -268,31 +270,34 @@ static void add_remarks(struct text *text, const struct ui *ui, const struct poi
         text_separate(text, " · ");
         text_add(text, "last written; it cannot be read");
     }
+    if (!spec->readable && !point->value.present && !spec->beacon) {
+        text_separate(text, " · ");
+        text_add(text, "unknown until it is written");
+    }
     if (spec->note) {
         text_separate(text, " · ");
         text_add(text, spec->note);
     }
 }
 
+void draw_point_caption(const struct ui *ui, struct pen pen, const struct point *point)
+{
+    struct text age = { 0 };
+    if (point->value.present) {
+        text_add(&age, " ");
+        text_add_age(&age, ui_now(ui) - point->heard_at);
+        text_add(&age, " ago ");
+        pen_tail(&pen, STYLE_DIM, text_str(&age));
+    }
+    text_free(&age);
+    pen_putf(&pen, STYLE_PLAIN, " %s ", point->spec->name);
+}
+
 int draw_point_detail(const struct ui *ui, struct area area, const struct point *point)
 {
     struct text text = { 0 };
-    struct pen pen = pen_at(area, 0);
-    if (point->value.present) {
-        text_add(&text, " ");
-        text_add_age(&text, ui_now(ui) - point->heard_at);
-        text_add(&text, " ago");
-        pen_tail(&pen, STYLE_DIM, text_str(&text));
-        text_clear(&text);
-    }
     add_origin(&text, point);
-
-    /* The name is the first to go: the row above has the label. */
-    if (!after_prefix(text_str(&text), point->spec->name) &&
-        glyphs_width(point->spec->name) + 3 + glyphs_width(text_str(&text)) <= pen_room(&pen))
-        pen_putf(&pen, STYLE_DIM, "%s%s", point->spec->name, text.length > 0 ? " · " : "");
-    pen_put(&pen, STYLE_DIM, text_str(&text));
-    int rows = 1;
+    int rows = draw_wrapped(area, 0, STYLE_DIM, text_str(&text));
     text_clear(&text);
     add_remarks(&text, ui, point);
     rows += draw_wrapped(area, rows, point->remark ? STYLE_WARNING : STYLE_PLAIN, text_str(&text));

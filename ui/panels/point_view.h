@@ -8,6 +8,9 @@
 void draw_point_row(struct ui *ui, struct pen pen, const struct point *point);
 void draw_point_lamp(struct ui *ui, struct pen pen, const struct point *point);
 
+/* Its name and age, for the rule above the detail. */
+void draw_point_caption(const struct ui *ui, struct pen pen, const struct point *point);
+
 /* Returns the rows taken, even those outside the area. */
 int draw_point_detail(const struct ui *ui, struct area area, const struct point *point);
 

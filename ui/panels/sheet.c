@@ -6,7 +6,7 @@
 
 #include "ui/ui.h"
 
-enum { LAMP_MARKS = 5, LAMP_VALUE_WIDTH = 12, LONGEST_UNIT = 6 };
+enum { LAMP_MARKS = 5, LAMP_VALUE_WIDTH = 12, LONGEST_UNIT = 6, LEAST_LABEL = 14 };
 
 bool sheet_is_filtered(const struct sheet *sheet)
 {
@@ -169,7 +169,8 @@ static bool are_kin(const struct point *a, const struct point *b)
 static void measure(struct sheet *sheet)
 {
     struct text label = { 0 };
-    sheet->label_width = sheet->unit_width = sheet->lamp_width = 0;
+    sheet->label_width = LEAST_LABEL;
+    sheet->unit_width = sheet->lamp_width = 0;
     for (size_t i = 0; i < sheet->points.count; i++) {
         const struct point *point = sheet->points.items[i];
         const struct point_spec *spec = point->spec;

@@ -113,7 +113,7 @@ static void draw_point(struct ui *ui, struct area area, size_t index)
 static void draw_rows(struct ui *ui, struct area area)
 {
     struct sheet *sheet = &ui->sheet;
-    struct document facts = { 0 };
+    struct document facts = { .label_width = sheet->label_width };
     if (sheet_has_facts(sheet)) {
         if (sheet->rows > 0)
             document_add(&facts, NULL, STYLE_PLAIN, " ");
@@ -141,7 +141,9 @@ static void draw_detail(struct ui *ui, struct area *inside, const struct point *
     const int needed = draw_point_detail(ui, (struct area){ .width = inside->width - 2 }, point);
     const int rows = MIN(MAX(needed, DETAIL_ROWS), MAX(inside->height / 2, 1));
     const struct area detail = area_take_bottom(inside, rows);
-    draw_rule(area_take_bottom(inside, 1), 0, frame);
+    const struct area rule = area_take_bottom(inside, 1);
+    draw_rule(rule, 0, frame);
+    draw_point_caption(ui, pen_at(rule, 0), point);
     draw_point_detail(ui, area_inset(detail, 1, 0), point);
 }
 

@@ -1,7 +1,7 @@
 /* The help screen: the keys of the screen beneath it, and what the marks mean. */
 #include "ui/screens/screens.h"
 
-enum { COLUMN_WIDTH = 38, NAME_WIDTH = 9 };
+enum { COLUMN_WIDTH = 38, NAME_WIDTH = 8 };
 
 struct help {
     struct view view;
@@ -22,40 +22,82 @@ static const struct {
     { { "was 25", STYLE_WARNING }, "its first value this visit" },
 };
 
-/* Entries run down one column after the other. */
-static void draw_entry(struct area area, int first_row, int rows, int index, struct mark name,
-                       const char *meaning)
+/* Where the next entry goes. Topics run down one column after the other. */
+struct flow {
+    struct area area;
+    int top, column, row, rows;
+};
+
+static struct pen next_row(struct flow *flow)
 {
-    struct pen pen = pen_at(area, first_row + index % rows);
-    pen_skip(&pen, index / rows * COLUMN_WIDTH);
+    struct pen pen = pen_at(flow->area, flow->row++ - flow->top);
+    flow->rows = MAX(flow->rows, flow->row);
+    pen_skip(&pen, flow->column * COLUMN_WIDTH);
+    return pen_take(&pen, COLUMN_WIDTH);
+}
+
+static void draw_entry(struct flow *flow, struct mark name, const char *meaning)
+{
+    struct pen pen = next_row(flow);
     pen_cell(&pen, name.style, name.glyph, NAME_WIDTH);
-    pen_cell(&pen, STYLE_PLAIN, meaning, COLUMN_WIDTH - NAME_WIDTH);
+    pen_put(&pen, STYLE_PLAIN, meaning);
+}
+
+static void draw_topic(struct flow *flow, const char *topic)
+{
+    flow->row += flow->row > 0;
+    struct pen pen = next_row(flow);
+    pen_put(&pen, STYLE_STRONG, topic);
+}
+
+static void draw_keys(struct flow *flow, const struct binding *table, int columns)
+{
+    int topics = 0;
+    for (const struct binding *binding = table; binding->run; binding++)
+        topics += binding->topic != NULL;
+    const int in_a_column = (topics + columns - 1) / columns;
+    int topic = 0;
+    for (const struct binding *binding = table; binding->run; binding++) {
+        if (binding->topic && topic > 0 && topic % in_a_column == 0) {
+            flow->column++;
+            flow->row = 0;
+        }
+        if (binding->topic) {
+            draw_topic(flow, binding->topic);
+            topic++;
+        }
+        if (binding->help)
+            draw_entry(flow, (struct mark){ binding->name, STYLE_HEADING }, binding->help);
+    }
+}
+
+static void draw_legend(struct flow *flow, int columns)
+{
+    const size_t in_a_column = (COUNT_OF(legend) + (size_t)columns - 1) / (size_t)columns;
+    flow->column = 0;
+    flow->row = flow->rows;
+    draw_topic(flow, "Marks");
+    const int first = flow->row;
+    for (size_t i = 0; i < COUNT_OF(legend); i++) {
+        flow->column = (int)(i / in_a_column);
+        flow->row = first + (int)(i % in_a_column);
+        draw_entry(flow, legend[i].mark, legend[i].meaning);
+    }
 }
 
 static void draw(struct view *view, struct ui *ui, struct area area)
 {
     struct help *help = (struct help *)view;
-    const struct binding *table = view_keys(ui, view->below);
     const struct area inside = draw_frame(
         area, STYLE_ACCENT, "Help · busdeck " BUSDECK_VERSION " · more in man busdeck-console");
     const struct area text = area_inset(inside, 1, inside.height > 24);
-    const int columns = MAX(MIN(text.width / COLUMN_WIDTH, 3), 1);
-    int count = 0;
-    for (const struct binding *binding = table; binding->run; binding++)
-        count += binding->help != NULL;
-    const int rows = MAX((count + columns - 1) / columns, MIN(count, 12));
-    const int legend_rows =
-        view->below->below ? 0 : ((int)COUNT_OF(legend) + columns - 1) / columns;
-    list_fit_scroll(&help->scroll, rows + 1 + legend_rows, text.height);
-
-    int index = 0;
-    for (const struct binding *binding = table; binding->run; binding++)
-        if (binding->help)
-            draw_entry(text, -help->scroll.top, rows, index++,
-                       (struct mark){ binding->name, STYLE_HEADING }, binding->help);
-    for (size_t i = 0; legend_rows > 0 && i < COUNT_OF(legend); i++)
-        draw_entry(text, rows + 1 - help->scroll.top, legend_rows, (int)i, legend[i].mark,
-                   legend[i].meaning);
+    const int columns = MAX(text.width / COLUMN_WIDTH, 1);
+    list_fit_scroll(&help->scroll, help->scroll.count, text.height);
+    struct flow flow = { text, help->scroll.top };
+    draw_keys(&flow, view_keys(ui, view->below), columns);
+    if (!view->below->below)
+        draw_legend(&flow, columns);
+    help->scroll.count = flow.rows;
     draw_scrollbar(area_inset(text, -1, 0), help->scroll.top, help->scroll.count);
 }
 

@@ -6,7 +6,7 @@
 #include "ui/panels/events.h"
 #include "ui/screens/screens.h"
 
-enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_MOST = 10, TREE_USUAL = 30 };
+enum { PANELS_LEAST = 17, EVENTS_LEAST = 3, EVENTS_USUAL = 5, EVENTS_MOST = 10, TREE_USUAL = 30 };
 
 void overview_update(struct ui *ui)
 {
@@ -23,7 +23,8 @@ static void set_focus(struct ui *ui, int focus)
 static void draw(struct view *view, struct ui *ui, struct area area)
 {
     (void)view;
-    int rows = MAX(MIN(area.height - PANELS_LEAST, EVENTS_MOST), EVENTS_LEAST);
+    const int usual_rows = MIN(MAX(area.height / 5, EVENTS_USUAL), EVENTS_MOST);
+    int rows = MAX(MIN(area.height - PANELS_LEAST, usual_rows), EVENTS_LEAST);
     if (ui->focus == FOCUS_EVENTS)
         rows = area.height / 2;
     const struct area events = area_take_bottom(&area, rows);
@@ -209,14 +210,20 @@ static bool is_locked(const struct ui *ui)
     return ui->bus->guard->locked;
 }
 
+static bool has_pages(const struct ui *ui)
+{
+    return ui->sheet.page_count > 1;
+}
+
+static bool has_written(const struct ui *ui)
+{
+    return ui->has_written;
+}
+
 static const struct binding keys[] = {
-    { { MOVING_KEYS, K_LEFT, K_RIGHT },
-      "↑↓←→ j k",
-      NULL,
-      "move (PgUp PgDn Home End)",
-      move_cursor },
-    { { 'c' }, "c", "Cancel", "cancel a scan or long job", jobs_cancel, jobs_are_running },
-    { { K_ENTER, 'w' }, "Enter", "Write", "write the point (also w)", enter, can_write },
+    { { K_ENTER, 'w' }, "Enter w", NULL, "write the point", enter, .topic = "Change" },
+    { { 'c' }, "c", "Cancel", NULL, jobs_cancel, jobs_are_running },
+    { { K_ENTER }, "Enter", "Write", NULL, enter, can_write },
     { { K_ENTER }, "Enter", "Open", NULL, enter, on_table },
     { { '+', '=', '-' },
       "+/-",
@@ -228,35 +235,44 @@ static const struct binding keys[] = {
     { { 'r', ' ' }, "r", "Relay", "switch it (also Space)", edit_relay, on_relay, .writes = true },
     { { 'b' }, "b", "Beacon", "toggle this beacon", edit_beacon, has_beacon, .writes = true },
     { { 'B' }, "B", NULL, "all beacons off", edit_beacons_off, .writes = true },
+    { { 'u' }, "u", "Undo", "undo the last write", undo_last, has_written, .writes = true },
     { { 'a' }, "a", "Actions", "the device's actions", actions_open, has_actions },
-    { { 'u' }, "u", NULL, "undo the last write", undo_last, .writes = true },
+    { { 'c' }, "c", NULL, "cancel a scan or long job", jobs_cancel },
     { { 'L' }, "L", "Unlock", "lock against writes", edit_lock, is_locked },
+
+    { { MOVING_KEYS, K_LEFT, K_RIGHT },
+      "Arrows",
+      NULL,
+      "move (also j k PgUp PgDn)",
+      move_cursor,
+      .topic = "Get around" },
     { { K_ESCAPE }, "Esc", "Unfilter", NULL, end_filter, is_filtered },
     { { '/' }, "/", "Filter", "filter all the pages", begin_filter, on_device },
-    { { '[', ']' }, "[/]", "Page", "previous, next page", turn_page, on_device },
+    { { '[', ']' }, "[/]", "Page", "previous, next page", turn_page, has_pages },
     { { '1', '2', '3', '4', '5', '6', '7', '8', '9' }, "1-9", NULL, "that page", turn_page },
-    { { 's' }, "s", "Scan", "scan the link", links_scan, on_link },
-    { { 'S' }, "S", NULL, "scan slowly", links_scan_slowly },
     { { K_TAB, K_BACK_TAB }, "Tab", "Panel", "next panel", next_panel },
-    { { 't' }, "t", "Trend", "trend chart", trend_open, on_number },
+    { { 'g' }, "g", NULL, "go to a point or register", go_to_register },
+    { { 'G' }, "G", NULL, "go to a device", go_to_device },
+    { { '?', K_F1 }, "?", "Help", NULL, help_open, .stays = true },
+    { { 'q', K_F10 }, "q", "Quit", "quit (also F10)", overview_quit, .stays = true },
+
+    { { 't' }, "t", "Trend", "trend chart", trend_open, on_number, .topic = "Watch and record" },
     { { 'v' }, "v", "Visit", "snapshot, diff, report…", visit_open },
     { { 'p' }, "p", "Pin", "pin to the Watch page", watching_pin, on_device },
     { { 'W' }, "W", NULL, "go to the Watch page", go_to_watch },
     { { 'm' }, "m", NULL, "limits that mark and ring", limits_edit },
     { { 'l' }, "l", "Log", "log this page's values", watching_log, on_device },
     { { 'x' }, "x", NULL, "units, decimal, hex, binary", next_radix },
-    { { 'g' }, "g", NULL, "go to any raw register", go_to_register },
-    { { 'G' }, "G", NULL, "go to a device", go_to_device },
-    { { 'P' }, "P", NULL, "pick the device's profile", pick_profile },
-    { { 'f' }, "f", NULL, "find registers", finder_open },
+    { { 'J' }, "J", NULL, "journal of changes", journal_open },
+
+    { { 's' }, "s", "Scan", "scan the link", links_scan, on_link, .topic = "Find and diagnose" },
+    { { 'S' }, "S", NULL, "scan slowly", links_scan_slowly },
     { { 'd' }, "d", NULL, "diagnose the link", go_to_link },
     { { 'T' }, "T", "Traffic", "traffic, frame by frame", traffic_open },
+    { { 'f' }, "f", NULL, "find registers", finder_open },
+    { { 'P' }, "P", NULL, "pick the device's profile", pick_profile },
     { { 'o' }, "o", "Open", "open a link", start_open },
     { { 'C' }, "C", NULL, "close or reopen the link", links_close },
-
-    { { 'J' }, "J", NULL, "journal of changes", journal_open },
-    { { '?', K_F1 }, "?", "Help", "this help (also F1)", help_open, .stays = true },
-    { { 'q', K_F10 }, "q", "Quit", "quit (also F10)", overview_quit, .stays = true },
     { { 0 } },
 };
 
