@@ -182,7 +182,7 @@ class Rehearsal(ExitStack):
     def run(self, line):
         """Gives what the command printed, in the page's own terms."""
         programs = {"busdeck": self._busdeck, "busdeck-sim": self._busdeck_sim, "ssh": self._ssh,
-                    "ser2net": self._ser2net, "tshark": self._tshark, "make": self._make}
+                    "/usr/sbin/ser2net": self._ser2net, "tshark": self._tshark, "make": self._make}
         program, *words = shlex.split(re.sub(r" (&|>[\w.]+)$", "", line), comments=True)
         if program not in programs:
             raise Unmapped(line)

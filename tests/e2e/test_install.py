@@ -112,6 +112,16 @@ def place(monkeypatch):
         yield folder
 
 
+def test_the_build_honours_the_usual_variables(tmp_path):
+    plan = must(*OWN_MAKE, "--dry-run", f"BUILD={tmp_path}", "CC=my-cc", "CFLAGS=-my-c",
+                "CPPFLAGS=-my-cpp", "LDFLAGS=-my-ld", cwd=ROOT)
+    commands = [line.split() for line in plan.splitlines() if " -o " in line]
+    assert {"-c" in words for words in commands} == {True, False}
+    for words in commands:
+        assert words[0] == "my-cc" and "-Werror" not in words
+        assert {"-my-c", "-my-cpp" if "-c" in words else "-my-ld"} <= set(words)
+
+
 # One test, because all of it hangs on one build.
 def test_every_way_to_install(place):
     clone = clone_of_the_tree(place)

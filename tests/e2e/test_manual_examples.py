@@ -70,6 +70,6 @@ def test_what_has_no_stand_in_is_not_run(tmp_path):
         for line in (f"busdeck read modbus:{absent} 1", f"busdeck detect {absent}",
                      "busdeck read modbus:udp:// 1", "busdeck -c site.ini read a 1",
                      f"busdeck --demo report -o {absent}", "busdeck ports | cat", "true",
-                     "ssh -V", "tshark -v", "ser2net -v"):
+                     "ssh -V", "tshark -v", "/usr/sbin/ser2net -v"):
             with pytest.raises(Unmapped):
                 rehearsal.run(line)
