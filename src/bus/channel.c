@@ -9,8 +9,12 @@
 #define FIRST_REOPEN (250 * MILLISECOND)
 #define SLOWEST_REOPEN (2 * SECOND)
 
+/* A timer that is this late was not kept waiting by other work. */
+#define OVERSLEPT (5 * SECOND)
+
 void channel_wake(struct channel *channel)
 {
+    channel->awake_by = MIN(channel->awake_by, link_now(channel->link));
     timer_start(channel->bus->loop, &channel->pump, link_now(channel->link));
 }
 
@@ -105,10 +109,28 @@ static void start_housekeeping(struct channel *channel)
                                       PRIORITY_BACKGROUND, on_housekeeping_over, channel);
 }
 
+/* After a suspend, what waited in the port and what a read had gathered would pass for fresh. The
+ * port stays open, since closing it can reset a device's outputs. */
+static void notice_sleep(struct channel *channel)
+{
+    struct link *link = channel->link;
+    const usec now = link_now(link);
+    if (channel->awake_by > now - OVERSLEPT || !channel->port_open)
+        return;
+    exchange_interrupt(channel, true);
+    channel->wire.deaf_until = now + input_quiet_time(channel);
+    channel->wire.rests_until = MAX(channel->wire.rests_until, channel->wire.deaf_until);
+    jobs_outdate(channel, now - channel->awake_by);
+    for (size_t i = 0; i < link->device_count; i++)
+        device_outdate(link->devices[i]);
+    channel->awake_by = now;
+}
+
 static void pump(void *context)
 {
     struct channel *channel = context;
     struct link *link = channel->link;
+    notice_sleep(channel);
     timer_stop(channel->bus->loop, &channel->pump);
     exchange_watch(channel);
     if (link->wants_reopening && channel->port_open && !channel->wire.sender)
@@ -124,6 +146,7 @@ static void pump(void *context)
     wake = MIN(MIN(wake, next_turn), MIN(next_deadline, channel->reopen_at));
     if (wake != NEVER && !channel->pump.running)
         timer_start(channel->bus->loop, &channel->pump, wake);
+    channel->awake_by = channel->pump.running ? channel->pump.due : NEVER;
 }
 
 static void on_opened(void *context)
@@ -144,6 +167,7 @@ static void on_opened(void *context)
 
 static void on_received(void *context, const uint8_t *bytes, size_t count)
 {
+    notice_sleep(context);
     input_receive(context, bytes, count);
     pump(context);
 }
@@ -200,7 +224,7 @@ struct channel *channel_new(struct bus *bus, struct link *link, struct error *er
     channel->bus = bus;
     channel->link = link;
     channel->pump = (struct timer){ .fire = pump, .context = channel };
-    channel->reopen_at = NEVER;
+    channel->reopen_at = channel->awake_by = NEVER;
     channel->wire.line = link->line;
     if (link->passive ? (channel->tap = tap_new(bus->loop, link, error)) != NULL
                       : make_port(channel, error))

@@ -29,6 +29,7 @@ struct wire {
     uint8_t input[INPUT_SIZE];
     size_t input_count;
     usec input_at;
+    usec deaf_until; /* what comes before then is from before a suspend */
     bool input_settled;
 };
 
@@ -44,6 +45,7 @@ struct channel {
     usec reopen_at, reopen_delay;
     uint64_t replies_at_opening;
     struct timer pump;
+    usec awake_by; /* when the pump is to run next */
 
     struct job *jobs; /* the roots, oldest first */
     struct job *connecting, *housekeeping, *last_sender;
@@ -63,6 +65,9 @@ void channel_wake(struct channel *channel);
 /* jobs.c: runs the steps. Gives the time at which one of them next wants to run. */
 usec jobs_advance(struct channel *channel);
 void jobs_drop(struct channel *channel);
+
+/* After a sleep: reads start again, and after a long one no change begins that was waiting. */
+void jobs_outdate(struct channel *channel, usec slept);
 
 /* turns.c: sends the request whose turn it is. Gives the time to try again. */
 usec turns_take(struct channel *channel);

@@ -88,7 +88,7 @@ static void add_verdict(struct text *text, enum outcome outcome, const char *det
     static const char *const verdicts[] = {
         [OUTCOME_DONE] = "done",
         [OUTCOME_VERIFIED] = "read back",
-        [OUTCOME_ACCEPTED] = "accepted, cannot be read back",
+        [OUTCOME_ACCEPTED] = "cannot be read back",
         [OUTCOME_SENT] = "sent, unconfirmed",
         [OUTCOME_DIFFERS] = "did not hold",
         [OUTCOME_REFUSED] = "refused",
@@ -96,7 +96,7 @@ static void add_verdict(struct text *text, enum outcome outcome, const char *det
         [OUTCOME_NO_ANSWER] = "not sent",
         [OUTCOME_INVALID] = "not sent",
         [OUTCOME_CANCELLED] = "cancelled",
-        [OUTCOME_DRY_RUN] = "not sent (dry run)",
+        [OUTCOME_DRY_RUN] = "not sent",
     };
     const char *verdict = verdicts[outcome];
     if (!detail || !*detail || outcome == OUTCOME_DRY_RUN)

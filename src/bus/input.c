@@ -176,6 +176,8 @@ void input_receive(struct channel *channel, const uint8_t *bytes, size_t count)
         wire->input_count += taken;
         bytes += taken;
         count -= taken;
+        if (wire->input_at < wire->deaf_until)
+            consume_strays(channel, wire->input_count);
         digest(channel, false);
     }
 }

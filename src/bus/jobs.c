@@ -5,6 +5,9 @@
 /* A job that never waits still gives way to the keyboard. */
 enum { MOST_STEPS_AT_ONCE = 2000 };
 
+/* Consent holds for the moment at which it was given. */
+#define CONSENT_LASTS MINUTE
+
 static void run_step(struct job *job)
 {
     job->wish = WISH_NONE;
@@ -93,6 +96,8 @@ static bool admit(struct channel *channel, struct job *job)
     const enum link_status status = job->link->status;
     if (changes && !root->permitted) {
         job_finish(job, OUTCOME_INVALID, "a change that did not pass the write guard was stopped");
+    } else if (changes && root->overslept) {
+        job_finish(job, OUTCOME_INVALID, "the computer slept before it could leave; make it again");
     } else if (changes && root->dry_run) {
         withhold(job);
     } else if (call->withheld) {
@@ -157,6 +162,17 @@ usec jobs_advance(struct channel *channel)
         job_free(job);
     }
     return wake;
+}
+
+void jobs_outdate(struct channel *channel, usec slept)
+{
+    for (struct job *job = channel->jobs; job; job = job->next) {
+        job->overslept |= slept > CONSENT_LASTS && job->change && job->changes_sent == 0;
+        if (job->first_step == job_read_points && job->child) {
+            drop_children(job);
+            job_next(job, job_read_points);
+        }
+    }
 }
 
 void jobs_drop(struct channel *channel)

@@ -11,6 +11,7 @@ struct job *job_new(struct link *link, struct device *device, job_step *first)
     job->link = link;
     job->device = device;
     job->sequence = ++link->site->sequence;
+    job->first_step = first;
     job_next(job, first);
     return job;
 }

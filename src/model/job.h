@@ -84,7 +84,7 @@ struct job {
 
     /* The bus's bookkeeping. */
     enum job_wish wish;
-    job_step *next_step;
+    job_step *first_step, *next_step;
     usec wake_at;
     struct job *parent, *child, *next;
     const struct action *requested_action;
@@ -96,6 +96,7 @@ struct job {
     bool permitted; /* only the guard sets it */
     bool withheld;  /* a dry run kept a frame back */
     bool cancelled;
+    bool overslept;        /* its change had not begun when the computer went to sleep */
     unsigned changes_sent; /* by this job and those it called */
     job_done *on_done;
     void *context;

@@ -6,7 +6,8 @@
 enum { STORM_EXCHANGES = 1000, REQUESTS_A_DEED = 6, LONGEST_BURST = 4 };
 
 /* Time in which a storm ends however few replies get through. */
-#define LONGEST_STORM (30 * MINUTE)
+#define LONGEST_STORM (60 * MINUTE)
+#define SUSPEND (2 * MINUTE)
 
 struct outage {
     struct sim_unit *unit; /* that has no power, or NULL */
@@ -75,6 +76,13 @@ static void cut_power(struct storm *storm, struct outage *outage)
     storm_note(storm, "power cut");
 }
 
+static void suspend(struct storm *storm)
+{
+    loop_jump(storm->rig->loop, SUSPEND, SUSPEND);
+    storm->woke_at = link_now(storm->rig->link);
+    storm_note(storm, "suspend");
+}
+
 static void end_outages(struct storm *storm, struct outage *outage, usec until)
 {
     if (outage->plugged_at <= until && outage->plugged_at != NEVER)
@@ -111,7 +119,9 @@ static void do_something(struct storm *storm, struct outage *outage)
         unplug(storm, outage);
     else if (lot >= 1 && lot < 3 && !outage->unit)
         cut_power(storm, outage);
-    else if (lot >= 3 && lot < 25)
+    else if (lot == 3 && storm_random(storm, 4) == 0)
+        suspend(storm);
+    else if (lot > 3 && lot < 25)
         look_at_a_page(storm, lot >= 10);
     else if (lot >= 50 && !storm->task.change)
         storm_start_errand(storm, &errands[storm_random(storm, count)]);

@@ -30,8 +30,8 @@ struct storm_protocol {
     const struct errand *errands;
     const char *profiles[3]; /* of the devices 1 to 3, where they do not tell */
     bool has_no_checksum;
-    bool copies_pass;   /* on its duplex line, a second copy meets no request that would spoil it */
-    size_t serial_size; /* leading bytes that only number a request */
+    bool is_duplex;
+    size_t serial_size;      /* leading bytes that only number a request */
     unsigned frames_a_value; /* the most replies that one value is made from; 0 means one */
 
     /* The bits that the unit holds for the point; false for a point that is not judged. */

@@ -91,12 +91,13 @@ usec storm_oldest_reply(const struct storm *storm)
     return link_now(link) - storm->weather.delay_by - link->driver->timeout - SECOND;
 }
 
-/* busdeck waits out a reply that comes within twice the time-out. */
+/* busdeck waits out a reply that comes within twice the time-out. A second copy runs into the next
+ * request, unless it pauses or the line is duplex. */
 static bool may_be_too_late(const struct storm *storm)
 {
     const struct sim_faults *weather = &storm->weather;
     return (weather->delay > 0 && weather->delay_by > 2 * storm->rig->link->driver->timeout) ||
-           (weather->doubled > 0 && storm->protocol->copies_pass);
+           (weather->doubled > 0 && (weather->split > 0 || storm->protocol->is_duplex));
 }
 
 /* An earlier reply to the same words is as good, unless it is out of date. */
@@ -132,7 +133,9 @@ static void judge_reply(struct storm *storm, const struct storm_frame *frame)
     storm->frames_since_deceit++;
     if (origin == ORIGIN_THIS_REQUEST || (unasked && origin != ORIGIN_NONE))
         return;
-    if (origin == ORIGIN_NONE && !storm->protocol->is_sound(frame)) {
+    if (link_now(storm->rig->link) == storm->woke_at) {
+        storm_fail(storm, "a frame from before a suspend was taken");
+    } else if (origin == ORIGIN_NONE && !storm->protocol->is_sound(frame)) {
         storm_fail(storm, "a frame with a wrong checksum or length was taken");
     } else if (!unasked && !storm->protocol->fits(&storm->request, frame)) {
         storm_fail(storm, "a reply that does not fit its request was taken");

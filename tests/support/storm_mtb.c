@@ -121,7 +121,7 @@ const struct storm_protocol storm_mtb_usb = {
     "mtb-usb:sim:1=uni-v4+2=uni-v4+3=unis",
     errands,
     .has_no_checksum = true,
-    .copies_pass = true,
+    .is_duplex = true,
     .truth = truth,
     .effect_of = usb_effect,
     .is_sound = usb_is_sound,

@@ -48,6 +48,7 @@ struct storm {
     struct sim_bus *bus;
     struct listener listener;
     uint64_t random;
+    usec woke_at;  /* from the latest suspend */
     usec began_at; /* of the latest storm */
 
     struct witness *witnesses;
