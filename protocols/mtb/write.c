@@ -4,6 +4,8 @@
 
 #include "protocols/mtb/jobs.h"
 
+enum { MOST_CONFIG_READS = 4 };
+
 enum mtb_frame mtb_frame_of(const struct point_spec *spec)
 {
     const int space = spec->location.space;
@@ -98,8 +100,6 @@ static void send_config(struct job *job)
 {
     const struct mtb_module *module = mtb_module(job->device);
     const struct mtb_type *type = module->type;
-    if (mtb_failed(job))
-        return;
     if (module->config_count < type->config_size ||
         (type->has_ir && mtb_ir_mask(job->change) < 0)) {
         job_finish(job, OUTCOME_INVALID, "the rest of the module's configuration is not known");
@@ -119,6 +119,36 @@ static void send_config(struct job *job)
     mtb_send(job, &request, EFFECT_REPEATABLE, after_config);
 }
 
+struct config_check {
+    uint8_t before[MTB_MAX_CONFIG];
+    unsigned reads;
+};
+
+static void read_config(struct job *job);
+
+/* All of it is written back, so a damaged reply, or a late one from another module, would be
+ * stored. It must agree with the reading before it. */
+static void after_reading_config(struct job *job)
+{
+    const struct config_check *check = job->state;
+    if (mtb_failed(job))
+        return;
+    if (memcmp(check->before, mtb_module(job->device)->config, sizeof check->before) == 0)
+        send_config(job);
+    else if (check->reads < MOST_CONFIG_READS)
+        read_config(job);
+    else
+        job_finish(job, OUTCOME_INVALID, "the module's configuration reads differently each time");
+}
+
+static void read_config(struct job *job)
+{
+    struct config_check *check = job_state(job, sizeof *check);
+    memcpy(check->before, mtb_module(job->device)->config, sizeof check->before);
+    check->reads++;
+    mtb_ask(job, job->device->address, MTB_GET_CONFIG, after_reading_config);
+}
+
 void mtb_write(struct job *job)
 {
     const struct write *last = job->writes[job->write_count - 1];
@@ -128,7 +158,7 @@ void mtb_write(struct job *job)
         const struct mtb_packet request = mtb_packet(job->device->address, MTB_BEACON, &lit, 1);
         mtb_send(job, &request, EFFECT_REPEATABLE, after_beacon);
     } else if (frame == MTB_CONFIG_FRAME) {
-        mtb_ask(job, job->device->address, MTB_GET_CONFIG, send_config);
+        read_config(job);
     } else if (mtb_module(job->device)->servo_held) {
         release_servo(job);
     } else {
