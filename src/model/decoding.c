@@ -98,6 +98,24 @@ static uint32_t from_windows_1252(uint8_t byte)
     return byte < 0xA0 ? above_7f[byte - 0x80] : byte;
 }
 
+/* Read as Windows-1252, a Cyrillic or East Asian word is four marks and accented letters in a
+ * row. Japanese kana may instead repeat one of two bytes that are no letters. */
+static bool is_other_code_page(const struct source *source)
+{
+    const uint8_t *bytes = source->bytes;
+    char window[5] = { 0 };
+    uint32_t code;
+    if (source->unit > 1 || source->size < 4 || bytes[0] < 0x80 ||
+        utf8_decode(memcpy(window, bytes, 4), &code) > 0)
+        return false;
+    if ((bytes[0] == 0x82 || bytes[0] == 0x83) && bytes[2] == bytes[0] && bytes[1] >= 0x40)
+        return true;
+    for (size_t i = 0; i < 4; i++)
+        if (bytes[i] < 0x80 || bytes[i] == 0xA0 || (i > 0 && bytes[i] == bytes[i - 1]))
+            return false;
+    return true;
+}
+
 /* Character by character, since a file edited on two systems holds both encodings. */
 static uint32_t take_narrow(struct source *source)
 {
@@ -168,6 +186,8 @@ static bool convert(const char *name, struct source *source, struct text *text, 
     size_t line_start = 0;
     bool after_return = false;
     while (source->size >= source->unit) {
+        if (is_other_code_page(source))
+            return fail(error, "%s:%u: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8", name, line);
         const size_t run = plain_run(source);
         const uint32_t code = run > 0             ? ' '
                               : source->unit == 1 ? take_narrow(source)

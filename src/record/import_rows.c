@@ -254,23 +254,6 @@ static void drop_zero_fractions(struct map *map)
     }
 }
 
-/* No western word has four different accented letters in a row. */
-static void remark_on_code_page(struct map *map, const char *content)
-{
-    unsigned line = 1;
-    unsigned run = 0;
-    uint32_t code;
-    for (uint32_t before = 0; *content && run < 4; before = code) {
-        content += utf8_decode(content, &code);
-        line += code == '\n';
-        run = code < 0x80 ? 0 : run + (code <= 0xFF && code != before);
-    }
-    if (run == 4)
-        problem_add(&map->remarks, line,
-                    "the text looks garbled, as if its code page is not Windows-1252; save the map "
-                    "as UTF-8");
-}
-
 bool map_read_rows(struct map *map, const char *content, struct error *error)
 {
     const struct layout layout = find_layout(content);
@@ -288,7 +271,6 @@ bool map_read_rows(struct map *map, const char *content, struct error *error)
         read_table(map);
     }
     drop_zero_fractions(map);
-    remark_on_code_page(map, content);
     return map->row_count + map->left_out.count <= PROFILE_MAX_POINTS ||
            fail(error, "%s has too many rows: the limit is %d; split it", map->import->map,
                 PROFILE_MAX_POINTS);

@@ -70,7 +70,7 @@ static const struct {
     { "Type,Word order", "u32,little", "type=u32 order=cdab |" },
     { "Type,Length,Bit", "uint,2.0,3.0", "type=u32 field=3 |" },
     { "Values", "\uff10\uff1aa\uff0c\uff11\uff1ab", "values=0=a, 1=b |" },
-    { "Note", "\xcb\xe0\xe7\xe0", "map.csv:2: the text looks garbled" },
+    { "Note", "\xcb\xe0\xe7\xe0", "map.csv:2: the text is neither UTF-8 nor Windows-1252" },
     { "Bits", "15-8", "field=8-15 |" },
     { "Type,Bit", "3bit,4", "field=4-6 |" },
     { "Type,Data type", "Input,i16", "at=ir:7 type=i16 |" },

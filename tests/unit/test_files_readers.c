@@ -67,6 +67,9 @@ static const struct {
     { "00 00 00 61 00 00 00 62", "ab" },
     { "61 c2 a0 62 e2 80 8b 63", "a bc" },
     { "", "" },
+    { "e9 a0 bb a0 97 97 97 97", "\u00e9 \u00bb \u2014\u2014\u2014\u2014" },
+    { "0a cd e0 f1 ee f1", "f:2: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
+    { "83 7c 83 93 83 76", "f:1: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
     { "50 4b 03 04 14 00", "f is an .xlsx or .ods spreadsheet, or another zip archive; open it "
                            "and save it as CSV" },
     { "d0 cf 11 e0",
