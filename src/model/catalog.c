@@ -10,11 +10,9 @@
 #include "model/files.h"
 #include "model/profile_file.h"
 
-enum origin { FROM_FILE, FROM_CODE, SUPERSEDED };
-
 struct catalog_entry {
     struct profile *profile;
-    enum origin origin;
+    bool superseded;
 };
 
 /* The names of all profiles: the user's own, then the shipped. */
@@ -150,7 +148,7 @@ static bool same_id(const char *a, const char *b)
     return is_profile_path(a) ? strcmp(a, b) == 0 : same_word(a, b);
 }
 
-const struct profile *catalog_loaded(const struct catalog *catalog, const char *id)
+static const struct profile *loaded(const struct catalog *catalog, const char *id)
 {
     for (size_t i = catalog->entry_count; i-- > 0;)
         if (same_id(catalog->entries[i].profile->id, id))
@@ -158,25 +156,14 @@ const struct profile *catalog_loaded(const struct catalog *catalog, const char *
     return NULL;
 }
 
-static const struct profile *add_entry(struct catalog *catalog, struct profile *profile,
-                                       enum origin origin)
+const struct profile *catalog_adopt(struct catalog *catalog, struct profile *profile)
 {
     for (size_t i = 0; i < catalog->entry_count; i++)
         if (same_id(catalog->entries[i].profile->id, profile->id))
-            catalog->entries[i].origin = SUPERSEDED;
+            catalog->entries[i].superseded = true;
     catalog->entries = array_grow(catalog->entries, catalog->entry_count, sizeof *catalog->entries);
-    catalog->entries[catalog->entry_count++] = (struct catalog_entry){ profile, origin };
+    catalog->entries[catalog->entry_count++] = (struct catalog_entry){ profile };
     return profile;
-}
-
-const struct profile *catalog_adopt(struct catalog *catalog, struct profile *profile)
-{
-    return add_entry(catalog, profile, FROM_CODE);
-}
-
-const struct profile *catalog_adopt_file(struct catalog *catalog, struct profile *profile)
-{
-    return add_entry(catalog, profile, FROM_FILE);
 }
 
 static const struct profile *load(struct catalog *catalog, const char *id, struct error *error)
@@ -191,7 +178,7 @@ static const struct profile *load(struct catalog *catalog, const char *id, struc
         fail_with_first(error, &problems);
     text_free(&problems);
     free(path);
-    return profile ? catalog_adopt_file(catalog, profile) : NULL;
+    return profile ? catalog_adopt(catalog, profile) : NULL;
 }
 
 static void unknown_profile(const struct name_list *list, const char *name, struct error *error)
@@ -209,7 +196,7 @@ static void unknown_profile(const struct name_list *list, const char *name, stru
 const struct profile *catalog_profile(struct catalog *catalog, const char *name_or_path,
                                       struct error *error)
 {
-    const struct profile *profile = catalog_loaded(catalog, name_or_path);
+    const struct profile *profile = loaded(catalog, name_or_path);
     if (profile)
         return profile;
     if (is_profile_path(name_or_path))
@@ -252,7 +239,7 @@ const struct profile **catalog_list(struct catalog *catalog, const char *family,
     *count = 0;
     for (size_t i = 0; i < catalog->entry_count; i++) {
         const struct catalog_entry *entry = &catalog->entries[i];
-        if (entry->origin == FROM_FILE && strcmp(entry->profile->family, family) == 0)
+        if (!entry->superseded && strcmp(entry->profile->family, family) == 0)
             profiles[(*count)++] = entry->profile;
     }
     qsort(profiles, *count, sizeof(struct profile *), compare_ids);

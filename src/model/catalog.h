@@ -35,12 +35,8 @@ const struct driver *catalog_driver(const struct catalog *catalog, const char *n
 const struct profile *catalog_profile(struct catalog *catalog, const char *name_or_path,
                                       struct error *error);
 
-/* Takes over a profile that was built in code; catalog_loaded() then finds it by its id. */
-const struct profile *catalog_adopt(struct catalog *catalog, struct profile *profile);
-const struct profile *catalog_loaded(const struct catalog *catalog, const char *id);
-
 /* Takes over a new version of a profile's file. Older ones stay valid, but are no longer given. */
-const struct profile *catalog_adopt_file(struct catalog *catalog, struct profile *profile);
+const struct profile *catalog_adopt(struct catalog *catalog, struct profile *profile);
 
 /* A path has a slash or ends in .ini; anything else is a name. */
 bool is_profile_path(const char *name_or_path);

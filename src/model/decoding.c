@@ -187,7 +187,9 @@ static bool convert(const char *name, struct source *source, struct text *text, 
     bool after_return = false;
     while (source->size >= source->unit) {
         if (is_other_code_page(source))
-            return fail(error, "%s:%u: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8", name, line);
+            return fail(error,
+                        "%s:%u: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8",
+                        name, line);
         const size_t run = plain_run(source);
         const uint32_t code = run > 0             ? ' '
                               : source->unit == 1 ? take_narrow(source)

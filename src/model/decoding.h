@@ -15,8 +15,8 @@ enum {
 
 /* Takes UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, and Windows-1252. In the result
  * every line end is \n, no-break spaces are spaces, and invisible marks are gone. It is NULL for a
- * spreadsheet or other binary data, for what looks like another code page, and for a line over the limit; the error then starts with
- * `name`. The caller frees it. */
+ * spreadsheet or other binary data, for what looks like another code page, and for a line over the
+ * limit; the error then starts with `name`. The caller frees it. */
 char *decode_text(const char *name, const uint8_t *bytes, size_t size, struct error *error);
 
 /* The same for a file of at most `limit` bytes. "-" is standard input. */

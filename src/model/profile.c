@@ -55,14 +55,6 @@ void profile_free(struct profile *profile)
     free(profile);
 }
 
-const struct point_spec *profile_point(const struct profile *profile, const char *name)
-{
-    for (size_t i = 0; i < profile->point_count; i++)
-        if (same_word(profile->points[i]->name, name))
-            return profile->points[i];
-    return NULL;
-}
-
 const struct point_spec *profile_refusal(const struct profile *profile,
                                          const struct location *location)
 {

@@ -37,9 +37,6 @@ struct point_spec *profile_add_point(struct profile *profile, const char *name);
 struct action *profile_add_action(struct profile *profile, const char *name);
 void profile_free(struct profile *profile);
 
-/* In any letter case; NULL when there is none. */
-const struct point_spec *profile_point(const struct profile *profile, const char *name);
-
 /* The point whose refusal covers this location, or NULL. profile may be NULL. */
 const struct point_spec *profile_refusal(const struct profile *profile,
                                          const struct location *location);

@@ -101,6 +101,16 @@ static const struct driver *find_driver(const struct catalog *catalog, const cha
     return catalog_driver(catalog, protocol, error);
 }
 
+static bool numbering_parse(const char *typed, enum numbering *numbering, struct error *error)
+{
+    const int index = word_index("0, 1, 40001", typed);
+    *numbering = (enum numbering)(index + 1);
+    return index >= 0 || fail(error,
+                              "numbering cannot be '%.80s': give 0, 1 or 40001, whichever the "
+                              "device's manual calls its first register",
+                              typed);
+}
+
 static void read_device(struct profile_reader *reader, const struct catalog *catalog,
                         const struct ini_section *section)
 {
@@ -244,14 +254,4 @@ struct profile *profile_parse(const struct catalog *catalog, const char *id, con
         ini_parse(&ini, file, content) ? profile_from_ini(catalog, id, &ini) : NULL;
     ini_finish(&ini, problems);
     return profile;
-}
-
-bool numbering_parse(const char *typed, enum numbering *numbering, struct error *error)
-{
-    const int index = word_index("0, 1, 40001", typed);
-    *numbering = (enum numbering)(index + 1);
-    return index >= 0 || fail(error,
-                              "numbering cannot be '%.80s': give 0, 1 or 40001, whichever the "
-                              "device's manual calls its first register",
-                              typed);
 }

@@ -44,9 +44,6 @@ const struct profile *profile_append_point(struct catalog *catalog, const char *
 enum point_kind inferred_kind(const struct point_spec *spec, bool has_values, bool has_bits);
 enum point_role usual_role(const struct point_spec *spec);
 
-/* "0", "1" or "40001" */
-bool numbering_parse(const char *typed, enum numbering *numbering, struct error *error);
-
 /* "3" or "4-7", from either end. */
 bool field_parse(const char *typed, unsigned type_bits, uint8_t *low, uint8_t *bits,
                  struct error *error);

@@ -342,7 +342,7 @@ const struct profile *import_save(const struct import *import, struct catalog *c
         profile = NULL;
     }
     free(path);
-    return profile ? catalog_adopt_file(catalog, profile) : NULL;
+    return profile ? catalog_adopt(catalog, profile) : NULL;
 }
 
 void import_free(struct import *import)

@@ -53,6 +53,14 @@ static const char *written(const struct point_spec *spec)
     return text_str(&text);
 }
 
+static const struct point_spec *profile_point(const struct profile *profile, const char *name)
+{
+    for (size_t i = 0; i < profile->point_count; i++)
+        if (same_word(profile->points[i]->name, name))
+            return profile->points[i];
+    return NULL;
+}
+
 static const struct {
     const char *hex, *result;
 } encodings[] = {
@@ -67,9 +75,11 @@ static const struct {
     { "00 00 00 61 00 00 00 62", "ab" },
     { "61 c2 a0 62 e2 80 8b 63", "a bc" },
     { "", "" },
-    { "e9 a0 bb a0 97 97 97 97", "\u00e9 \u00bb \u2014\u2014\u2014\u2014" },
-    { "0a cd e0 f1 ee f1", "f:2: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
-    { "83 7c 83 93 83 76", "f:1: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
+    { "ab a0 c0 e7 61 97 97 97 97", "\u00ab \u00c0\u00e7a\u2014\u2014\u2014\u2014" },
+    { "0a cd e0 f1 ee f1",
+      "f:2: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
+    { "83 7c 83 93 83 76",
+      "f:1: the text is neither UTF-8 nor Windows-1252; save the file as UTF-8" },
     { "50 4b 03 04 14 00", "f is an .xlsx or .ods spreadsheet, or another zip archive; open it "
                            "and save it as CSV" },
     { "d0 cf 11 e0",
@@ -410,7 +420,6 @@ START_TEST(the_users_profile_wins_and_is_loaded_once)
     ck_assert(!catalog_profile(catalog, "./absent", &error));
     ck_assert_contains(error.text, "cannot read ./absent");
 
-    catalog_adopt(catalog, profile_new("made", "Made", "modbus"));
     const struct profile **list = catalog_list(catalog, "modbus", &count);
     text_clear(&text);
     for (size_t i = 0; i < count; i++)
@@ -418,7 +427,7 @@ START_TEST(the_users_profile_wins_and_is_loaded_once)
     free(list);
     ck_assert_contains(text.chars, "Ab ");
     ck_assert_contains(text.chars, "mt53ra mt53rs ");
-    ck_assert(!strstr(text.chars, "made") && !strstr(text.chars, "broken"));
+    ck_assert(!strstr(text.chars, "broken"));
 }
 END_TEST
 
