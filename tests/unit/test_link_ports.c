@@ -1,7 +1,9 @@
 /* Ports on real descriptors: ptys, TCP, UDP and RFC 2217, with the test at the far end. */
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <grp.h>
+#include <netdb.h>
 #include <netinet/in.h>
 #include <poll.h>
 #include <stdio.h>
@@ -25,6 +27,21 @@ static const struct line usual = { 9600, 8, PARITY_NONE, 1 };
 static struct loop *loop;
 static struct port_user *user;
 static int listener = -1, peer = -1;
+
+typedef int look_up_function(const char *, const char *, const struct addrinfo *,
+                             struct addrinfo **);
+
+/* Takes the C library's place, so that no test needs /etc/hosts or asks a name server. */
+int getaddrinfo(const char *name, const char *service, const struct addrinfo *req,
+                struct addrinfo **pai)
+{
+    struct addrinfo numeric = *req;
+    numeric.ai_flags |= AI_NUMERICHOST;
+    if (!(req->ai_flags & AI_NUMERICHOST) && strcmp(name, "device.test") == 0)
+        name = "127.0.0.1";
+    look_up_function *real = (look_up_function *)dlsym(RTLD_NEXT, "getaddrinfo");
+    return real(name, service, &numeric, pai);
+}
 
 static void set_up(void)
 {
@@ -273,7 +290,7 @@ END_TEST
 
 START_TEST(a_descriptor_beyond_select_is_refused)
 {
-    const char *const hosts[] = { NULL, "tcp://127.0.0.1", "tcp://localhost" };
+    const char *const hosts[] = { NULL, "tcp://127.0.0.1", "tcp://device.test" };
     const char *name = hosts[_i] ? bind_socket(SOCK_STREAM, hosts[_i]) : make_pty();
     struct rlimit limit;
     ck_assert_int_eq(getrlimit(RLIMIT_NOFILE, &limit), 0);
@@ -289,7 +306,7 @@ END_TEST
 
 START_TEST(tcp_by_address_and_by_name)
 {
-    connect_user(_i ? "tcp://localhost" : "tcp://127.0.0.1", "");
+    connect_user(_i ? "tcp://device.test" : "tcp://127.0.0.1", "");
     user_await(user, "opened");
     ck_assert(waitpid(-1, NULL, WNOHANG) < 0 && errno == ECHILD);
     user_send(user, "01 ff");
@@ -313,9 +330,17 @@ START_TEST(a_refused_connection_says_so)
 }
 END_TEST
 
+START_TEST(an_unknown_host_says_so)
+{
+    make_user(bind_socket(SOCK_STREAM, "tcp://other.test"), "");
+    ck_assert(!user_open(user));
+    ck_assert_contains(text_str(&user->log), "cannot find the host 'other.test'");
+}
+END_TEST
+
 START_TEST(closing_during_a_look_up_leaves_no_child)
 {
-    make_user(bind_socket(SOCK_STREAM, "tcp://localhost"), "");
+    make_user(bind_socket(SOCK_STREAM, "tcp://device.test"), "");
     port_open(user->port);
     ck_assert_int_eq(waitid(P_ALL, 0, &(siginfo_t){ 0 }, WEXITED | WNOHANG | WNOWAIT), 0);
     port_close(user->port);
@@ -433,6 +458,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_descriptor_beyond_select_is_refused, 0, 3);
     tcase_add_loop_test(tests, tcp_by_address_and_by_name, 0, 2);
     tcase_add_test(tests, a_refused_connection_says_so);
+    tcase_add_test(tests, an_unknown_host_says_so);
     tcase_add_test(tests, closing_during_a_look_up_leaves_no_child);
     tcase_add_test(tests, udp_sends_a_frame_as_one_datagram_and_survives_an_empty_one);
     tcase_add_test(tests, rfc2217_sets_the_line_before_it_is_open);
