@@ -33,7 +33,8 @@ static void draw_header(const struct ui *ui, struct pen pen)
     if (guard->read_only || guard->locked)
         put_flag(&pen, STYLE_SELECTED, guard->read_only ? " read-only " : " locked ");
     if (ui_link(ui) && ui_link(ui)->passive)
-        put_flag(&pen, STYLE_SELECTED, " only listening ");
+        put_flag(&pen, STYLE_SELECTED,
+                 after_prefix(ui_link(ui)->port, "replay:") ? " replay " : " only listening ");
     if (guard->dry_run)
         put_flag(&pen, STYLE_BANNER, " dry run ");
     if (ui->log && value_log_trouble(ui->log))

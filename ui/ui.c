@@ -82,6 +82,14 @@ struct link *ui_link(const struct ui *ui)
     return device ? device->link : ui->tree.selected.link;
 }
 
+bool ui_may_change(const struct ui *ui, struct error *error)
+{
+    const struct link *link = ui_link(ui);
+    if (link && link->passive)
+        return fail(error, "this link only listens, so nothing can be changed on it");
+    return guard_is_open(ui->bus->guard, error);
+}
+
 bool ui_is_pinned(const struct ui *ui, const struct point *point)
 {
     for (size_t i = 0; i < ui->pinned.count; i++)

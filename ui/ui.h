@@ -89,6 +89,9 @@ struct point *ui_point(const struct ui *ui);
 struct device *ui_device(const struct ui *ui);
 struct link *ui_link(const struct ui *ui);
 
+/* Whether the guard is open, and the selected link may send. error may be NULL. */
+bool ui_may_change(const struct ui *ui, struct error *error);
+
 bool ui_is_pinned(const struct ui *ui, const struct point *point);
 struct limit *ui_limit(const struct ui *ui, const struct point *point);
 

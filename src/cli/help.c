@@ -49,8 +49,8 @@ void print_help(const struct command *command, const struct driver *const *drive
         print_overview(drivers);
         return;
     }
-    printf("usage: busdeck %s %s\n  %s\n\nOptions:\n", command->name, command->usage,
-           command->summary);
+    printf("usage: busdeck %s%s%s\n  %s\n\nOptions:\n", command->name, *command->usage ? " " : "",
+           command->usage, command->summary);
     print_flags(command->flags);
     print_flags(common_flags);
     print_examples(command->examples);

@@ -67,7 +67,7 @@ def test_table_loads_with_progress_and_a_chart():
         console.wait_for("Battery voltage")
         console.open_page("Log")
         console.wait_for_match(r"Loading the log +[━─]+ +\d+ %")
-        console.wait_for("Days ago", "█")
+        console.wait_for("Days ago", "■")
         console.press("Enter")
         console.wait_for("MX charger · Daily log")
         console.press("c")

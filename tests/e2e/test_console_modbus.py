@@ -36,13 +36,13 @@ LIVE_PAGE = """\
 │                      ││ ○ open  ○ reset  ● closed  ○ motor fault             │
 └──────────────────────┘└──────────────────────────────────────────────────────┘
 ┌ Events ──────────────────────────────────────────────────────────────────────┐
-│                                                                              │
+│ Alarms, silences and changes appear here.                                    │
 │                                                                              │
 │                                                                              │
 └──────────────────────────────────────────────────────────────────────────────┘
  a Actions  / Filter  [/] Page  Tab Panel  v Visit  p Pin  l Log  ? Help  q Quit
 """
-TO_ASCII = str.maketrans("┌┐└┘├┤─│▾●○·", "++++++-|v*o-")
+TO_ASCII = str.maketrans("┌┐└┘├┤─│▾●○·", "++++++-|-*o-")
 
 
 def timeless(screen):

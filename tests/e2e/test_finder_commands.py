@@ -239,3 +239,5 @@ def test_the_console_replays_the_real_solar_site():
         console.select_device("mate/1")
         first = console.wait_for_match(r"PV voltage +(\d+\.\d) V")[1]
         console.wait_for_match(rf"PV voltage +(?!{first})\d+\.\d V +[▁-█]")
+        console.press("r")
+        assert " replay " in console.wait_for("only listens, so nothing can be changed")

@@ -151,7 +151,7 @@ def test_the_console_steps_switches_and_charts():
         console.select_device("mate/1")
         console.open_page("Log")
         console.wait_for("129 rows")
-        console.wait_for_match(r"1 +4\.3 +█+")
+        console.wait_for_match(r"1 +4\.3 +■+")
         console.open_page("Info")
         console.wait_for_words("the site is missing its clock")
 

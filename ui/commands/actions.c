@@ -117,8 +117,7 @@ static void action_picked(struct ui *ui, void *subject, const struct item *item)
 {
     struct draft draft = { subject, item->data };
     struct error error;
-    if ((!draft.action->only_reads && !guard_is_open(ui->bus->guard, &error)) ||
-        !go_on(ui, &draft, &error))
+    if ((!draft.action->only_reads && !ui_may_change(ui, &error)) || !go_on(ui, &draft, &error))
         ui_warn(ui, "%s", error.text);
 }
 

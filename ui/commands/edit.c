@@ -118,7 +118,7 @@ void edit_write(struct ui *ui, int key)
     const struct point_spec *spec = point->spec;
     if (spec->kind == KIND_TABLE)
         table_open(ui, point);
-    else if (!guard_is_open(ui->bus->guard, &closed))
+    else if (!ui_may_change(ui, &closed))
         ui_warn(ui, "%s", closed.text);
     else if (!spec->writable && point_is_relay(point))
         edit_relay(ui, key);
@@ -181,7 +181,9 @@ void edit_relay(struct ui *ui, int key)
     if (!point)
         return;
     const struct point_spec *spec = point->spec;
-    if (!spec->writable && !spec->steps_natively)
+    if (!ui_may_change(ui, &error))
+        ui_warn(ui, "%s", error.text);
+    else if (!spec->writable && !spec->steps_natively)
         ui_tell(ui, "%s is read-only", spec->label);
     else if (!has_choices(point))
         ui_tell(ui, "%s is not a switch; Enter writes it, + and - step it", spec->label);

@@ -227,7 +227,7 @@ void visit_apply(struct ui *ui, int key)
     (void)key;
     if (!link)
         return;
-    if (!guard_is_open(ui->bus->guard, &closed)) {
+    if (!ui_may_change(ui, &closed)) {
         ui_warn(ui, "%s", closed.text);
         return;
     }

@@ -56,7 +56,7 @@ static void accept(struct ui *ui, int key)
     const struct bits *bits = view_top(ui);
     struct point *point = bits->point;
     struct text typed = { 0 };
-    text_add_value(&typed, point, &bits->value, RADIX_DECIMAL);
+    text_add_value(&typed, point, &bits->value, RADIX_HEX);
     view_close_top(ui, key);
     edit_write_value(ui, point, text_str(&typed));
     text_free(&typed);

@@ -65,6 +65,8 @@ static void draw(struct view *view, struct ui *ui, struct area area)
     if (*picker->text)
         area_take_top(&inside, MIN(draw_wrapped(inside, 0, STYLE_PLAIN, picker->text) + 1,
                                    inside.height - 1));
+    if (picker->list.count == 0 && picker->filter.text[0])
+        draw_wrapped(inside, 0, STYLE_DIM, "Nothing matches; Ctrl-U shows all.");
     inside = area_inset(inside, -2, 0);
     list_fit(&picker->list, picker->list.count, inside.height);
     for (int row = 0; row < MIN(inside.height, picker->list.count); row++) {

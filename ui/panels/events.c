@@ -53,6 +53,8 @@ void events_draw(struct ui *ui, struct area area)
     ui->events.top = focused ? MAX(MIN(ui->events.top, count - 1), 0) : 0;
 
     struct area texts = area_inset(inside, 1, 0);
+    if (count == 0)
+        draw_wrapped(texts, 0, STYLE_DIM, "Alarms, silences and changes appear here.");
     const struct area heads =
         area_take_left(&texts, TIME_WIDTH + source_width(ui, inside.height) + 2);
     int end = ui->events.top;

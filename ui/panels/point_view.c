@@ -148,7 +148,7 @@ static enum style add_caveat(struct text *text, const struct ui *ui, const struc
         text_add(text, "out of range");
         return STYLE_WARNING;
     } else if (point->value.present && point->remark) {
-        text_add(text, "?");
+        text_add(text, "doubtful");
         return STYLE_WARNING;
     }
     return STYLE_DIM;
@@ -300,6 +300,8 @@ int draw_point_detail(const struct ui *ui, struct area area, const struct point 
     int rows = draw_wrapped(area, 0, STYLE_DIM, text_str(&text));
     text_clear(&text);
     add_remarks(&text, ui, point);
+    if (text.length > 0)
+        capitalise(text.chars);
     rows += draw_wrapped(area, rows, point->remark ? STYLE_WARNING : STYLE_PLAIN, text_str(&text));
     text_free(&text);
     if (point->spec->kind == KIND_BITS && point->value.present) {

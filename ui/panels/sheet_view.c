@@ -147,23 +147,37 @@ static void draw_detail(struct ui *ui, struct area *inside, const struct point *
     draw_point_detail(ui, area_inset(detail, 1, 0), point);
 }
 
-/* The room that the rows leave goes to the selected point: its table, or its trend. */
+static bool is_charted(const struct point *point)
+{
+    return point->spec->kind == KIND_NUMBER && point->spec->role == ROLE_MEASUREMENT;
+}
+
+/* The selected point if it has a table or a trend, else the first of the page that does. */
+static const struct point *worth_a_preview(const struct sheet *sheet, const struct point *selected)
+{
+    if (selected->value.table || is_charted(selected))
+        return selected;
+    for (size_t i = 0; i < sheet->points.count; i++)
+        if (sheet->points.items[i]->value.table || is_charted(sheet->points.items[i]))
+            return sheet->points.items[i];
+    return selected;
+}
+
+/* The room that the rows leave goes to a table or a trend. */
 static void draw_preview(struct ui *ui, struct area *inside, const struct point *point)
 {
     struct sheet *sheet = &ui->sheet;
     const int spare = inside->height - sheet->rows - 1;
     if (sheet_has_facts(sheet))
         return;
-    for (size_t i = 0; spare >= TABLE_LEAST && !point->value.table && i < sheet->points.count; i++)
-        if (sheet->points.items[i]->value.table && point->spec->kind != KIND_NUMBER)
-            point = sheet->points.items[i];
+    if (spare >= TABLE_LEAST)
+        point = worth_a_preview(sheet, point);
     if (point->value.table) {
         const int least = point == ui_point(ui) ? inside->height * 2 / 3 : 0;
         const struct area area = area_take_bottom(inside, MAX(spare, least));
         const enum style style = point_quality(point) == QUALITY_GOOD ? STYLE_PLAIN : STYLE_DIM;
         draw_table(area, point->value.table, &sheet->table, style);
-    } else if (spare >= CHART_LEAST && point->spec->kind == KIND_NUMBER &&
-               point->spec->role == ROLE_MEASUREMENT) {
+    } else if (spare >= CHART_LEAST && is_charted(point)) {
         struct area area = area_inset(area_take_bottom(inside, MIN(spare, CHART_MOST)), 2, 0);
         const usec running = ui->site->clock->wall - ui->began_at;
         const usec span = running < MINUTE       ? MINUTE

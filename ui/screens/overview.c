@@ -151,21 +151,20 @@ void overview_quit(struct ui *ui, int key)
 static bool can_write(const struct ui *ui)
 {
     const struct point *point = ui_point(ui);
-    return point && point->spec->writable && ui->focus == FOCUS_SHEET &&
-           guard_is_open(ui->bus->guard, NULL);
+    return point && point->spec->writable && ui->focus == FOCUS_SHEET && ui_may_change(ui, NULL);
 }
 
 static bool can_step(const struct ui *ui)
 {
     const struct point *point = ui_point(ui);
-    return point && !point_is_relay(point) &&
+    return point && ui_may_change(ui, NULL) && !point_is_relay(point) &&
            (point->spec->steps_natively ||
             (point->spec->writable && point->spec->kind <= KIND_CHOICE));
 }
 
 static bool on_relay(const struct ui *ui)
 {
-    return ui_point(ui) && point_is_relay(ui_point(ui));
+    return ui_point(ui) && point_is_relay(ui_point(ui)) && ui_may_change(ui, NULL);
 }
 
 static bool on_table(const struct ui *ui)
@@ -190,14 +189,14 @@ static bool on_link(const struct ui *ui)
 
 static bool has_beacon(const struct ui *ui)
 {
-    return ui_device(ui) && device_beacon(ui_device(ui));
+    return ui_device(ui) && device_beacon(ui_device(ui)) && ui_may_change(ui, NULL);
 }
 
 static bool has_actions(const struct ui *ui)
 {
     const struct device *device =
         on_link(ui) && ui_link(ui) ? link_group(ui_link(ui)) : ui_device(ui);
-    return device && device_action_at(device, 0);
+    return device && !device->link->passive && device_action_at(device, 0);
 }
 
 static bool is_filtered(const struct ui *ui)
@@ -257,7 +256,7 @@ static const struct binding keys[] = {
     { { 'q', K_F10 }, "q", "Quit", "quit (also F10)", overview_quit, .stays = true },
 
     { { 't' }, "t", "Trend", "trend chart", trend_open, on_number, .topic = "Watch and record" },
-    { { 'v' }, "v", "Visit", "snapshot, diff, report…", visit_open },
+    { { 'v' }, "v", "Visit", "snapshot, diff, apply, report", visit_open },
     { { 'p' }, "p", "Pin", "pin to the Watch page", watching_pin, on_device },
     { { 'W' }, "W", NULL, "go to the Watch page", go_to_watch },
     { { 'm' }, "m", NULL, "limits that mark and ring", limits_edit },

@@ -7,20 +7,34 @@
 
 #include "model/driver.h"
 
-enum { SPARK_MOST = 40, SCALE_WIDTH = 9, DOTS_ACROSS = 2, DOTS_DOWN = 4 };
+enum { SPARK_MOST = 40, SCALE_WIDTH = 9, DOTS_ACROSS = 2, DOTS_DOWN = 4, LEAST_COUNTS = 6 };
 
+/* Not full blocks, which would melt the rows of a table into one shape. */
 void draw_bar(struct pen pen, enum style style, double share)
 {
-    static const char *const parts[] = { "", "▏", "▎", "▍", "▌", "▋", "▊", "▉" };
-    const int eighths = (int)lround(fmin(fmax(share, 0), 1) * pen_room(&pen) * 8);
-    pen_repeat(&pen, style, "█", eighths / 8);
-    pen_put(&pen, style, parts[eighths % 8]);
+    const int halves = (int)lround(fmin(fmax(share, 0), 1) * pen_room(&pen) * 2);
+    pen_repeat(&pen, style, "■", halves / 2);
+    pen_put(&pen, style, halves % 2 ? "▪" : "");
 }
 
 void draw_progress(struct pen pen, double share)
 {
     pen_repeat(&pen, STYLE_ACCENT, "━", (int)(fmin(share, 1) * pen_room(&pen)));
     pen_repeat(&pen, STYLE_DIM, "─", pen_room(&pen));
+}
+
+/* A flicker of the last digit must not look like a swing from end to end. */
+static struct extent plotted_range(const struct point *point, struct extent whole)
+{
+    struct decimal scale;
+    if (!whole.known || type_is_real(point->spec->type) || !point_scale(point, &scale))
+        return whole;
+    const double count = fabs(decimal_to_double(scale));
+    const double lacking = round(LEAST_COUNTS - (whole.high - whole.low) / count);
+    if (lacking <= 0)
+        return whole;
+    const double below = fmin(floor(lacking / 2) * count, whole.low >= 0 ? whole.low : INFINITY);
+    return (struct extent){ true, whole.low - below, whole.high + lacking * count - below };
 }
 
 void draw_sparkline(struct pen pen, const struct history *history, const struct point *point)
@@ -33,9 +47,10 @@ void draw_sparkline(struct pen pen, const struct history *history, const struct 
 
     /* A longer line moves less often, which keeps the terminal's traffic the same. */
     const usec each = (1 + count / 14) * SECOND;
-    const struct extent whole = history_read(history, point, each, cells, (size_t)count);
-    if (!whole.known || whole.high <= whole.low)
+    const struct extent seen = history_read(history, point, each, cells, (size_t)count);
+    if (!seen.known || seen.high <= seen.low)
         return;
+    const struct extent whole = plotted_range(point, seen);
     char line[SPARK_MOST * 3 + 1] = "";
     char *end = line;
     int first = 0;
@@ -211,8 +226,8 @@ void draw_chart(struct area area, const struct history *history, const struct po
         history_read(history, point, span / (usec)periods, columns, periods);
     stretch(columns, periods, count);
     draw_heading(heading, point, whole);
-    draw_scale(scale, point, whole);
-    draw_curve(area, columns, whole);
+    draw_scale(scale, point, plotted_range(point, whole));
+    draw_curve(area, columns, plotted_range(point, whole));
     free(columns);
 }
 

@@ -107,7 +107,7 @@ void pen_put(struct pen *pen, enum style style, const char *string)
     put_part(pen, style, string, string + strlen(string));
     pen->end += cut;
     if (cut)
-        pen_repeat(pen, style, "…", 1);
+        pen_repeat(pen, style, glyphs_are_unicode() ? "…" : "~", 1);
 }
 
 void pen_putf(struct pen *pen, enum style style, const char *format, ...)
