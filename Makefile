@@ -27,7 +27,7 @@ PACKAGES := panelw ncursesw libserialport libcjson
 WARNINGS := -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes -Wvla \
 	-Wno-missing-field-initializers
 OWN_CPPFLAGS := -Isrc -I. -D_DEFAULT_SOURCE -D_XOPEN_SOURCE=700 -D_FILE_OFFSET_BITS=64 \
-	-DBUSDECK_VERSION='"$(VERSION)"' \
+	-D_TIME_BITS=64 -DBUSDECK_VERSION='"$(VERSION)"' \
 	$(filter-out -D_%,$(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null))
 LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null) -liniparser -lm
 COMPILE = $(CC) -std=c11 $(OWN_CPPFLAGS) $(CPPFLAGS) $(WARNINGS) $(CFLAGS)
