@@ -181,6 +181,10 @@ bool mtb_review_write(struct change *change, struct error *error)
         return fail(error, "the module is in its bootloader; load firmware or reboot it first");
     for (size_t i = 0; i < change->write_count; i++) {
         const struct write *write = &change->writes[i];
+        if (write->point->spec->location.space == MTB_IR_MASK &&
+            module->type->family == MTB_UNI_V2 && !module->type->has_ir)
+            return fail(error, "this module reports no IR drivers; if it has them, say so with the "
+                               "action ir-hardware");
         if (!fits_module(write, module))
             return fail(error, "an %s cannot take this as %s", module->type->name,
                         write->point->spec->name);

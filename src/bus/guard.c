@@ -54,8 +54,10 @@ void change_free(struct change *change)
 bool guard_is_open(const struct guard *guard, struct error *error)
 {
     if (guard->read_only)
-        return fail(error, "busdeck was started with --read-only");
-    return !guard->locked || fail(error, "writes are locked; L unlocks them");
+        return fail(error, "nothing is changed under --read-only; start without it");
+    if (guard->locked)
+        return fail(error, "writes are locked; L unlocks them");
+    return true;
 }
 
 static bool only_reads(const struct change *change)

@@ -80,10 +80,12 @@ static bool inherit_from(struct change *change, const struct write *write,
     const struct point_spec *spec = other->spec;
     const char *name = write->point->spec->name;
     struct value value;
-    if (!same_bits(write->point->spec, spec) || spec->follow != FOLLOW_NONE)
-        return !is_restricted(spec) ||
-               fail(error, "%s overlaps %s, whose rules cannot be checked that way; %s", name,
-                    spec->name, spec->writable ? "write it by its name" : "it is read-only");
+    if (!same_bits(write->point->spec, spec) || spec->follow != FOLLOW_NONE) {
+        if (is_restricted(spec))
+            return fail(error, "%s overlaps %s, whose rules cannot be checked that way; %s", name,
+                        spec->name, spec->writable ? "write it by its name" : "it is read-only");
+        return true;
+    }
     if (!seen_through(write, spec, &value, error) || !check_range(change, other, &value, error))
         return false;
     if (spec->danger)
@@ -106,8 +108,9 @@ static bool inherit_from_points(struct change *change, const struct write *write
         if (other != write->point && !inherit_from(change, write, other, error))
             return false;
     }
-    return writable || !read_only || change_uses_steps(change) ||
-           fail(error, "%s holds %s, which is read-only", raw->name, read_only->spec->name);
+    if (read_only && !writable && !change_uses_steps(change))
+        return fail(error, "%s holds %s, which is read-only", raw->name, read_only->spec->name);
+    return true;
 }
 
 static bool is_action_value(const struct write *write, const struct action *action)
@@ -151,9 +154,10 @@ static bool inherit_from_actions(struct change *change, const struct write *writ
 static bool become_twin(struct write *write, struct point *twin, bool by_steps, struct error *error)
 {
     struct value value;
-    if (!check_writable(twin, by_steps, error))
+    struct error cause;
+    if (!check_writable(twin, by_steps, &cause))
         return fail(error, "%s is %s, and %s", write->point->spec->name, twin->spec->name,
-                    error ? error->text : "");
+                    cause.text);
     if (!seen_through(write, twin->spec, &value, error))
         return false;
     write->typed_as = write->point;

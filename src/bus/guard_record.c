@@ -99,7 +99,7 @@ static void add_verdict(struct text *text, enum outcome outcome, const char *det
         [OUTCOME_DRY_RUN] = "not sent",
     };
     const char *verdict = verdicts[outcome];
-    if (!detail || !*detail || outcome == OUTCOME_DRY_RUN)
+    if (!*detail || outcome == OUTCOME_DRY_RUN)
         text_addf(text, ", %s", verdict);
     else if (outcome_is_success(outcome) || after_prefix(detail, verdict))
         text_addf(text, ": %s", detail);

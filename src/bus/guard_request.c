@@ -59,8 +59,6 @@ static struct write *add_write(struct change *change, struct point *point)
 
 bool change_uses_steps(const struct change *change)
 {
-    if (change->kind == CHANGE_ACTION)
-        return false;
     const struct point_spec *spec = change->writes[0].point->spec;
     return spec->steps_natively && (change->kind == CHANGE_STEP || !spec->writable);
 }
@@ -160,8 +158,10 @@ static bool take_arguments(struct change *change, const char *const *words, size
     size_t taken = 0;
     for (size_t i = 0; i < ACTION_ARGUMENTS && action->arguments[i].name; i++) {
         const struct argument_spec *spec = &action->arguments[i];
+        if (taken == count && spec->optional)
+            break;
         if (taken == count)
-            return spec->optional || fail(error, "'%s' needs %s", action->name, spec->name);
+            return fail(error, "'%s' needs %s", action->name, spec->name);
         struct text text = { 0 };
         do {
             text_separate(&text, " ");
@@ -172,8 +172,9 @@ static bool take_arguments(struct change *change, const char *const *words, size
         if (!parse_argument(change, i, error))
             return false;
     }
-    return taken == count ||
-           fail(error, "'%s' is one word too many for '%s'", words[taken], action->name);
+    if (taken < count)
+        return fail(error, "'%s' is one word too many for '%s'", words[taken], action->name);
+    return true;
 }
 
 static struct change *named_step(struct device *device, enum step_kind step, const char *name,

@@ -54,10 +54,11 @@ static void conclude(struct job *job, struct write *write, enum outcome outcome,
         remember_beacon(job->change->passage->guard, write);
 }
 
-static bool was_read_back(const struct job *job, const struct write *write)
+/* A read that fails leaves no point good, but it passes over a retired one. */
+static bool was_read_back(const struct write *write)
 {
-    return write->point->spec->readable && write->point->quality == QUALITY_GOOD &&
-           job->outcome != OUTCOME_NO_ANSWER;
+    const struct point *point = write->point;
+    return point->spec->readable && point->quality == QUALITY_GOOD && !point->retired;
 }
 
 static void judge(struct job *job, struct write *write)
@@ -69,11 +70,11 @@ static void judge(struct job *job, struct write *write)
     enum outcome outcome = delivery->reported;
     if (!acknowledged)
         text_add(&detail, delivery->report.text);
-    if (was_read_back(job, write) && value_equal(&point->value, &write->wanted)) {
+    if (was_read_back(write) && value_equal(&point->value, &write->wanted)) {
         outcome = OUTCOME_VERIFIED;
         text_add(&detail, detail.length > 0 ? ", but it reads back right" : "");
         text_add(&detail, delivery->following.went_back ? "stored, but not yet in force" : "");
-    } else if (was_read_back(job, write)) {
+    } else if (was_read_back(write)) {
         outcome = OUTCOME_DIFFERS;
         text_separate(&detail, ", and ");
         text_add(&detail, "it reads ");
@@ -96,7 +97,7 @@ static void after_read_back(struct job *job)
     struct delivery *delivery = job->state;
     bool differs = false;
     for (size_t i = 0; i < delivery->count; i++)
-        differs |= was_read_back(job, delivery->group[i]) &&
+        differs |= was_read_back(delivery->group[i]) &&
                    !value_equal(&delivery->group[i]->point->value, &delivery->group[i]->wanted);
     if (job->outcome == OUTCOME_NO_ANSWER && follow_back(&delivery->following)) {
         read_back(job);

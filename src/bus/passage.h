@@ -26,7 +26,7 @@ struct passage {
 /* guard_request.c */
 void change_destroy(struct change *change);
 
-/* A native step, or a walk of several, rather than a write. */
+/* Of a change that is no action: a native step, or a walk of several, rather than a write. */
 bool change_uses_steps(const struct change *change);
 
 /* guard_check.c: the rules on values, and what a raw address inherits. */

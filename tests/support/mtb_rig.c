@@ -1,8 +1,6 @@
 /* Rigs with simulated MTBbus modules. */
 #include "tests/support/mtb_rig.h"
 
-#include <string.h>
-
 struct rig *mtb_rig(int link, const char *units)
 {
     char name[256];
@@ -31,21 +29,6 @@ struct sim_unit *mtb_rig_unit(const struct rig *rig, size_t index)
 struct mtb_sim_module *mtb_rig_module(const struct rig *rig, size_t index)
 {
     return mtb_sim_module(mtb_rig_unit(rig, index));
-}
-
-struct change *mtb_writes(struct rig *rig, int address, const char *assignments)
-{
-    struct change *change = NULL;
-    char item[64];
-    while (next_item(&assignments, " ", item, sizeof item)) {
-        char *value = item + strcspn(item, "=");
-        *value++ = '\0';
-        struct point *point = rig_point(rig, address, item);
-        const bool added = change ? change_add_write(change, point, value, &rig->message)
-                                  : (change = change_write(point, value, &rig->message)) != NULL;
-        ck_assert_msg(added, "%s", rig->message.text);
-    }
-    return change;
 }
 
 static void note_prepared(void *context, struct change *change)

@@ -18,9 +18,6 @@ struct sim_bus *mtb_rig_bus(const struct rig *rig);
 struct sim_unit *mtb_rig_unit(const struct rig *rig, size_t index);
 struct mtb_sim_module *mtb_rig_module(const struct rig *rig, size_t index);
 
-/* Several writes in one change: "out.1=on out.2=off". */
-struct change *mtb_writes(struct rig *rig, int address, const char *assignments);
-
 /* Runs guard_prepare to its end. */
 void mtb_prepare_change(struct rig *rig, struct change *change);
 

@@ -240,6 +240,24 @@ enum outcome rig_write(struct rig *rig, int address, const char *name, const cha
     return rig_commit(rig, point ? change_write(point, value, &rig->message) : NULL, CONSENT_NAMED);
 }
 
+struct change *rig_writes(struct rig *rig, int address, const char *assignments)
+{
+    struct change *change = NULL;
+    char item[64];
+    while (next_item(&assignments, " ", item, sizeof item)) {
+        char *value = item + strcspn(item, "=");
+        *value++ = '\0';
+        struct point *point = rig_point(rig, address, item + (item[0] == '+'));
+        if (change ? !change_add_write(change, point, value, &rig->message)
+                   : !(change = change_write(point, value, &rig->message))) {
+            change_free(change);
+            return NULL;
+        }
+        change->writes[change->write_count - 1].continues = item[0] == '+';
+    }
+    return change;
+}
+
 enum outcome rig_do(struct rig *rig, int address, const char *action_and_words)
 {
     enum { MOST_WORDS = 16 };

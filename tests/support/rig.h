@@ -53,6 +53,10 @@ const char *rig_shown(struct rig *rig, int address, const char *name);
 enum outcome rig_write(struct rig *rig, int address, const char *name, const char *value);
 enum outcome rig_do(struct rig *rig, int address, const char *action_and_words);
 
+/* One change from "a=1 b=2". A + in front joins a write to the one before, as a range does. NULL,
+ * with rig->message, when a value is refused. */
+struct change *rig_writes(struct rig *rig, int address, const char *assignments);
+
 /* Commits the change and frees it. */
 enum outcome rig_commit(struct rig *rig, struct change *change, enum consent consent);
 

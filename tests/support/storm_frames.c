@@ -107,7 +107,8 @@ static bool answers_this_request(const struct storm *storm, const struct made_re
            (reply->changes == storm->bus->changes || !may_be_too_late(storm));
 }
 
-enum origin { ORIGIN_NONE, ORIGIN_OTHER_REQUEST, ORIGIN_THIS_REQUEST };
+/* A damaged request can draw a complaint from a unit that busdeck has no cause to wait for. */
+enum origin { ORIGIN_NONE, ORIGIN_DAMAGED_REQUEST, ORIGIN_OTHER_REQUEST, ORIGIN_THIS_REQUEST };
 
 static enum origin origin_of(const struct storm *storm, const struct storm_frame *frame)
 {
@@ -121,7 +122,9 @@ static enum origin origin_of(const struct storm *storm, const struct storm_frame
             continue;
         if (answers_this_request(storm, reply))
             return ORIGIN_THIS_REQUEST;
-        origin = ORIGIN_OTHER_REQUEST;
+        const bool strayed = storm->weather.corrupt_request > 0 &&
+                             !storm->protocol->fits(&reply->request, &reply->frame);
+        origin = strayed ? ORIGIN_DAMAGED_REQUEST : ORIGIN_OTHER_REQUEST;
     }
     return origin;
 }

@@ -152,13 +152,13 @@ START_TEST(the_first_output_needs_a_baseline)
     struct rig *rig = mtb_console(_i, "1=uni-v4");
     const uint8_t *outputs = mtb_rig_module(rig, 0)->outputs;
     ck_assert_int_eq(rig_write(rig, 1, "safe.2", "scom:0"), OUTCOME_VERIFIED);
-    ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.1=on"), CONSENT_ASKED),
+    ck_assert_int_eq(rig_commit(rig, rig_writes(rig, 1, "out.1=on"), CONSENT_ASKED),
                      OUTCOME_INVALID);
     ck_assert_contains(rig->message.text, "off for out.0, out.3, out.4");
     ck_assert_contains(rig->message.text, "out.15; scom:0 for out.2.");
     ck_assert_str_eq(to_hex(outputs, 4), "00 00 00 00");
     ck_assert_int_eq(rig_write(rig, 1, "out.1", "on"), OUTCOME_ACCEPTED);
-    ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.3=flicker:8"), CONSENT_ASKED),
+    ck_assert_int_eq(rig_commit(rig, rig_writes(rig, 1, "out.3=flicker:8"), CONSENT_ASKED),
                      OUTCOME_ACCEPTED);
     ck_assert_str_eq(to_hex(outputs, 4), "00 01 80 48");
     ck_assert_str_eq(rig_shown(rig, 1, "out.2"), "scom:0");
@@ -209,7 +209,7 @@ START_TEST(outputs_are_unknown_again_after_an_upset)
         sim_host_plug(host, true);
     }
     if (upset == REPLIES_LOST) {
-        struct change *change = mtb_writes(rig, 1, "out.2=on");
+        struct change *change = rig_writes(rig, 1, "out.2=on");
         mtb_prepare_change(rig, change);
         sim_host_faults(host)->drop = 1000;
         ck_assert_int_eq(rig_commit(rig, change, CONSENT_ASKED), OUTCOME_UNKNOWN);
@@ -219,7 +219,7 @@ START_TEST(outputs_are_unknown_again_after_an_upset)
     ck_assert_str_eq(rig_shown(rig, 1, "out.1"), "-");
     ck_assert_int_eq(point_quality(rig_point(rig, 1, "in.0")), QUALITY_GOOD);
     ck_assert_int_eq(strstr(text_str(&rig->events), "Restarted") != NULL, upset <= UNSEEN_RESTART);
-    ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.3=on"), CONSENT_ASKED),
+    ck_assert_int_eq(rig_commit(rig, rig_writes(rig, 1, "out.3=on"), CONSENT_ASKED),
                      OUTCOME_INVALID);
     rig_free(rig);
 }
@@ -231,7 +231,7 @@ START_TEST(a_restart_just_before_a_write_is_noticed)
     ck_assert_int_eq(rig_write(rig, 1, "out.1", "on"), OUTCOME_ACCEPTED);
     mtb_sim_restart(mtb_rig_bus(rig), mtb_rig_unit(rig, 0));
     mtb_rig_module(rig, 0)->deaf_until = 0;
-    ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 1, "out.3=on"), CONSENT_ASKED),
+    ck_assert_int_eq(rig_commit(rig, rig_writes(rig, 1, "out.3=on"), CONSENT_ASKED),
                      OUTCOME_INVALID);
     ck_assert_str_eq(to_hex(mtb_rig_module(rig, 0)->outputs, 4), "00 00 00 00");
     rig_free(rig);
@@ -246,7 +246,7 @@ START_TEST(beacons_go_out_on_quitting)
     ck_assert(mtb_rig_module(rig, 0)->beacon && mtb_rig_module(rig, 1)->beacon);
     ck_assert_str_eq(rig_shown(rig, 2, "beacon"), "on");
     ck_assert_int_eq(rig_write(rig, 0, "beacon", "off"), OUTCOME_SENT);
-    ck_assert_int_eq(rig_commit(rig, mtb_writes(rig, 2, "beacon=on"), CONSENT_NONE),
+    ck_assert_int_eq(rig_commit(rig, rig_writes(rig, 2, "beacon=on"), CONSENT_NONE),
                      OUTCOME_ACCEPTED);
     ck_assert(!mtb_rig_module(rig, 0)->beacon && mtb_rig_module(rig, 1)->beacon);
     guard_wind_down(rig->bus->guard);
@@ -272,6 +272,7 @@ START_TEST(the_ir_mask_is_never_cleared_by_accident)
     ck_assert_str_eq(to_hex(mtb_rig_module(rig, 1)->config + 24, 2), "80 04");
 
     ck_assert_int_eq(rig_write(rig, 4, "ir_mask", "in.0"), OUTCOME_INVALID);
+    ck_assert_contains(rig->message.text, "no IR drivers");
     ck_assert_int_eq(rig_do(rig, 4, "ir-hardware present"), OUTCOME_ACCEPTED);
     ck_assert_str_eq(device_model(rig_device(rig, 4)), "MTB-UNI v2 IR");
     rig_free(rig);
@@ -317,7 +318,7 @@ START_TEST(a_servo_is_jogged_and_stored)
     ck_assert_str_eq(rig_shown(rig, 3, "in.17"), "off");
     rig_run(rig, SECOND);
     ck_assert_str_eq(rig_shown(rig, 3, "in.17"), "on");
-    struct change *both_ends = mtb_writes(rig, 3, "out.16=on");
+    struct change *both_ends = rig_writes(rig, 3, "out.16=on");
     mtb_prepare_change(rig, both_ends);
     ck_assert_contains(text_str(&both_ends->warnings), "Servo 1 stays where it is");
     change_free(both_ends);

@@ -23,7 +23,7 @@ static enum outcome perform(struct rig *rig, const char *deed)
         return OUTCOME_DONE;
     }
     if (after_prefix(deed, "write"))
-        return rig_commit(rig, mtb_writes(rig, address, rest), CONSENT_NAMED);
+        return rig_commit(rig, rig_writes(rig, address, rest), CONSENT_NAMED);
     format_into(words, sizeof words, "%s %s", rest,
                 same_word(rest, "firmware") ? scratch_file("toy.hex", TOY_HEX) : "");
     return rig_do(rig, address, trim(words));
