@@ -9,7 +9,7 @@
 
 struct slot {
     struct traffic_entry entry;
-    struct text bytes, meaning; /* their room is used again */
+    struct text bytes, meaning;
 };
 
 struct traffic {
@@ -28,7 +28,8 @@ static void on_frame(void *context, const struct link *link, const struct frame 
     if (traffic->paused)
         return;
     struct slot *slot = &traffic->slots[traffic->end++ % TRAFFIC_FRAMES];
-    text_clear(&slot->bytes);
+    text_free(&slot->bytes);
+    text_free(&slot->meaning);
     text_add_chars(&slot->bytes, (const char *)frame->bytes, frame->count);
     slot->entry = (struct traffic_entry){
         .wall = link_wall(link),
