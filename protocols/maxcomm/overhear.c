@@ -207,6 +207,8 @@ bool maxcomm_overhear(struct link *link, enum direction direction, const uint8_t
     if (!sound) {
         state->reply_length = 0;
         text_add(meaning, why.text);
+    } else if (meaning->length == 0) {
+        text_add(meaning, "a line end between packets");
     }
     return sound;
 }

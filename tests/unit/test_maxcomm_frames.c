@@ -166,6 +166,15 @@ START_TEST(the_real_reply_in_two_packets_gives_ten_whole_events)
 }
 END_TEST
 
+START_TEST(a_line_end_alone_is_explained)
+{
+    struct rig *rig = listener();
+    ck_assert(overhear(rig, "\r\n"));
+    ck_assert_str_eq(text_str(&meaning), "a line end between packets");
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(a_listener_learns_what_a_unit_is_and_lacks)
 {
     struct rig *rig = listener();
@@ -356,6 +365,7 @@ void add_tests(TCase *tests)
     }
     tcase_add_test(tests, real_replies_give_engineering_units);
     tcase_add_test(tests, the_real_reply_in_two_packets_gives_ten_whole_events);
+    tcase_add_test(tests, a_line_end_alone_is_explained);
     tcase_add_test(tests, a_listener_learns_what_a_unit_is_and_lacks);
     tcase_add_test(tests, encode_and_decode_are_inverse_and_one_wrong_byte_is_noticed);
     tcase_add_test(tests, any_splitting_of_a_stream_gives_the_same_frames);
