@@ -122,6 +122,7 @@ static void add_point(struct snapshot *snapshot, struct saved_device *device, st
             role_is_restorable(saved->role) && !value_check(point, &point->value, NULL);
     } else {
         add_reason(&text, point);
+        saved->inapplicable = point->quality == QUALITY_NOT_APPLICABLE;
         saved->unread = keep_text(snapshot, &text);
     }
 }
@@ -220,7 +221,7 @@ void text_add_snapshot_summary(struct text *text, const struct snapshot *snapsho
         silent += device->unread != NULL;
         for (size_t j = 0; j < device->point_count; j++) {
             const struct saved_point *point = &device->points[j];
-            unread += !point->value;
+            unread += !point->value && !point->inapplicable;
             settings += point->value && role_is_restorable(point->role);
             others += point->value && !role_is_restorable(point->role);
         }

@@ -19,6 +19,7 @@ struct saved_point {
     /* Only of what was read in this run. */
     struct point *live;
     bool alarm;
+    bool inapplicable; /* it was read, and the device has no value for it now */
 };
 
 /* Only title, link, protocol and model are never NULL. */
