@@ -4,7 +4,7 @@
 #include "protocols/modbus/state.h"
 
 #define LEAST_PATIENCE (300 * MILLISECOND)
-enum { BASIC_OBJECTS = 3, READ_BASIC = 1, SERVER_ID = BASIC_OBJECTS };
+enum { REVISION = 2, BASIC_OBJECTS = 3, READ_BASIC = 1, SERVER_ID = BASIC_OBJECTS };
 
 /* The first three stand at their object ids. */
 static const struct {
@@ -68,6 +68,7 @@ void modbus_add_identity(struct device *device)
         spec.type = TYPE_TEXT;
         spec.role = ROLE_IDENTITY;
         spec.poll = POLL_ONCE;
+        spec.names_model = i < REVISION;
         if (!device_point(device, spec.name))
             device_add_point(device, &spec);
     }

@@ -116,6 +116,7 @@ struct point_spec {
     bool reaches_all;    /* a write acts on every device of the link */
     bool beacon;         /* a switch that asks nothing, and is put out when the console quits */
     bool hidden;         /* on no page, but can be asked for by name */
+    bool names_model;    /* part of an identity that is the same in all units of a model */
     bool raw;            /* typed as an address, not named by a profile */
     enum point_role role;
     enum point_poll poll;

@@ -147,8 +147,19 @@ static bool check_device(struct apply *apply, const struct saved_device *live)
         apply->outcome = OUTCOME_INVALID;
         return fail(&apply->message,
                     "%s is a different model: %s, where the snapshot has %s. Check the address "
-                    "and the file",
-                    live->title, live->model, saved->model);
+                    "and the file%s",
+                    live->title, live->model, saved->model,
+                    live->profile ? "" : "; if it is that model after all, name its profile");
+    }
+    const struct point *sign = other_model_sign(live->live, saved);
+    if (sign) {
+        const struct saved_point *now = saved_point(live, sign->spec->name);
+        apply->outcome = OUTCOME_INVALID;
+        return fail(&apply->message,
+                    "%s is a different model: its %s is %s, where the snapshot has %s. Check the "
+                    "address and the file",
+                    live->title, sign->spec->name, now && now->value ? now->value : "another",
+                    saved_point(saved, sign->spec->name)->value);
     }
     if (saved->firmware && live->firmware && !same_word(saved->firmware, live->firmware))
         remark(apply, live, "has firmware %s; the snapshot was taken with %s", live->firmware,

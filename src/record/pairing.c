@@ -36,19 +36,78 @@ static const char *saved_link_for(const struct snapshot *saved, const struct lin
     return other ? NULL : found;
 }
 
-bool device_assume_profile(struct device *device, const char *id, struct error *error)
+/* True with NULL when there is nothing to assume. */
+static bool profile_on_record(const struct device *device, const char *id,
+                              const struct profile **profile, struct error *error)
 {
     const struct driver *driver = device->link->driver;
+    *profile = NULL;
     if (!id || device->profile || driver->needs_identity)
         return true;
-    const struct profile *profile = catalog_profile(device->link->site->catalog, id, error);
-    if (!profile)
-        return fail(error, "%s; name the device's profile with --profile", error->text);
-    if (strcmp(profile->family, driver->family) != 0)
-        return fail(error, "the profile '%s' is for %s, not for %s", id, profile->family,
-                    driver->name);
-    device_use_profile(device, profile);
+    *profile = catalog_profile(device->link->site->catalog, id, error);
+    if (!*profile)
+        return error && fail(error, "%s; name the device's profile with --profile", error->text);
+    return strcmp((*profile)->family, driver->family) == 0 ||
+           fail(error, "the profile '%s' is for %s, not for %s", id, (*profile)->family,
+                driver->name);
+}
+
+bool device_assume_profile(struct device *device, const char *id, struct error *error)
+{
+    const struct profile *profile;
+    if (!profile_on_record(device, id, &profile, error))
+        return false;
+    if (profile)
+        device_use_profile(device, profile);
     return true;
+}
+
+/* NULL unless both the point and the snapshot have a value. */
+static const char *saved_identity(const struct point *point, const struct saved_device *saved)
+{
+    const struct saved_point *entry = point->spec->role == ROLE_IDENTITY && point->value.present
+                                          ? saved_point(saved, point->spec->name)
+                                          : NULL;
+    return entry ? entry->value : NULL;
+}
+
+const struct point *other_model_sign(const struct device *device, const struct saved_device *saved)
+{
+    for (size_t i = 0; i < device->points.count; i++) {
+        const struct point *point = device->points.items[i];
+        const char *before = point->spec->names_model ? saved_identity(point, saved) : NULL;
+        if (before && !words_mean(point, before, &point->value))
+            return point;
+    }
+    return NULL;
+}
+
+/* Whether the snapshot's unit said the same of itself. */
+static bool shares_identity(const struct device *device, const struct saved_device *saved)
+{
+    bool shares = false;
+    for (size_t i = 0; i < device->points.count; i++) {
+        const struct point *point = device->points.items[i];
+        const char *before = saved_identity(point, saved);
+        const bool same = before && words_mean(point, before, &point->value);
+        if (!same && point->spec->names_model && point->value.present)
+            return false;
+        shares = shares || same;
+    }
+    return shares;
+}
+
+void device_assume_original(struct device *device, const struct saved_device *saved)
+{
+    const struct profile *profile;
+    if (!profile_on_record(device, saved->profile, &profile, NULL) || !profile)
+        return;
+    const bool named = device->model != NULL;
+    if (named && !same_word(device->model, saved->model) && !shares_identity(device, saved))
+        return;
+    device_use_profile(device, profile);
+    if (named) /* and so it is known to be that model, not just taken for it */
+        replace_string(&device->model, saved->model);
 }
 
 static bool add_pair(struct survey *survey, const struct saved_device *saved, struct link *link,
@@ -58,7 +117,8 @@ static bool add_pair(struct survey *survey, const struct saved_device *saved, st
         return fail(error, "%s has no address %d; give the device's ADDRESS", link->driver->name,
                     address);
     struct device *device = link_add_device(link, address);
-    if (!device_assume_profile(device, saved->profile, error))
+    const struct profile *profile;
+    if (!profile_on_record(device, saved->profile, &profile, error))
         return false;
     survey_add_original(survey, device, saved);
     return true;

@@ -165,6 +165,8 @@ static void after_reading(void *context, struct job *job)
 static void read_device(struct survey *survey, struct device *device)
 {
     struct survey_work *work = survey->work;
+    if (work->targets[work->next].original)
+        device_assume_original(device, work->targets[work->next].original);
     for (size_t i = 0; i < device->points.count; i++)
         if (is_wanted(survey, device->points.items[i]))
             point_list_add(&work->points, device->points.items[i]);

@@ -37,8 +37,8 @@ void survey_add_original(struct survey *survey, struct device *device,
 void survey_add_link(struct survey *survey, struct link *link);
 
 /* The devices that a snapshot has for this link, or with an address of 0 or more, that one. Each
- * takes the snapshot's profile if it has none. False when the snapshot does not suit the link, or
- * does not tell which device is meant. Compare the result with diff_new(). */
+ * may take the snapshot's profile, once asked who it is. False when the snapshot does not suit the
+ * link, or does not tell which device is meant. Compare the result with diff_new(). */
 bool survey_add_saved(struct survey *survey, const struct snapshot *saved, struct link *link,
                       int address, struct error *error);
 
@@ -52,6 +52,12 @@ void survey_free(struct survey *survey);
 
 /* Gives a device that has no profile, and may be unable to name one, the profile on record. */
 bool device_assume_profile(struct device *device, const char *id, struct error *error);
+
+/* The same for a device that has been asked who it is, unless it says that it is something else. */
+void device_assume_original(struct device *device, const struct saved_device *saved);
+
+/* A point that names the model otherwise than the snapshot does, or NULL. */
+const struct point *other_model_sign(const struct device *device, const struct saved_device *saved);
 
 /* Ends a job without its callback. NULL does nothing. */
 void work_drop_job(struct job *job);

@@ -355,6 +355,65 @@ START_TEST(a_copy_goes_only_to_the_same_model)
 }
 END_TEST
 
+/* The snapshot is of unit 1 as a pump. 2 is its like, 3 a meter, and 4 does not say what it is. */
+static const struct {
+    const char *original;
+    bool named; /* the user gave the target its profile */
+    int address;
+    enum outcome outcome;
+    const char *message;
+} copies[] = {
+    { "registers", false, 2, OUTCOME_PENDING },
+    { "registers", false, 3, OUTCOME_INVALID, "different model: Simulated Energy meter, where" },
+    { "registers", true, 3, OUTCOME_INVALID, "its product_code is Energy meter, where" },
+    { "registers", false, 4, OUTCOME_PENDING },
+    { "registers:anonymous", false, 2, OUTCOME_INVALID, "after all, name its profile" },
+    { "registers:anonymous", true, 2, OUTCOME_PENDING },
+};
+
+START_TEST(a_unit_that_names_itself_otherwise_gets_no_copy)
+{
+    char link[128];
+    format_into(link, sizeof link,
+                "modbus:sim:1=%s+2=registers+3=meter+4=registers:anonymous+frozen",
+                copies[_i].original);
+    rig_free(rig);
+    rig = rig_new(link);
+    const struct profile *pump = catalog_profile(
+        rig->catalog,
+        scratch_file("p.ini", "[device]\nprotocol = modbus\n[point p]\nat = hr:0\naccess = rw"),
+        NULL);
+    device_use_profile(rig_device(rig, 1), pump);
+    set("p", "77");
+    take_snapshot();
+    struct device *target = rig_device(rig, copies[_i].address);
+    target->profile_chosen = copies[_i].named;
+    device_use_profile(target, copies[_i].named ? pump : NULL);
+    for (int round = 0; round < 2; round++) {
+        ck_assert_int_eq(plan(target->address), copies[_i].outcome);
+        if (copies[_i].message)
+            ck_assert_contains(apply->message.text, copies[_i].message);
+        else
+            ck_assert_int_eq(apply_question(apply) == CONSENT_NAMED, target->address == 4);
+    }
+}
+END_TEST
+
+START_TEST(a_value_that_is_not_available_was_still_read)
+{
+    struct snapshot *snapshot = snapshot_new(rig->site);
+    struct point *points[] = { rig_point(rig, 1, "low"), rig_point(rig, 1, "high") };
+    struct text summary = { 0 };
+    point_set_missing(points[0], QUALITY_NOT_APPLICABLE, "not available");
+    point_set_missing(points[1], QUALITY_REFUSED, NULL);
+    snapshot_add(snapshot, rig_device(rig, 1), &(struct point_list){ points, 2 }, NULL);
+    text_add_snapshot_summary(&summary, snapshot);
+    ck_assert_contains(summary.chars, "; 1 value could not be read");
+    text_free(&summary);
+    snapshot_free(snapshot);
+}
+END_TEST
+
 #define DEVICE(title, protocol) "[device " title "]\nmodel = Pump\nprotocol = " protocol "\n"
 
 static const char *const mismatches[][2] = {
@@ -485,7 +544,10 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, an_edited_snapshot_is_checked_before_any_write, 0, COUNT_OF(typed));
     tcase_add_test(tests, a_value_beyond_its_range_goes_back_only_where_it_was);
     tcase_add_test(tests, what_stays_different_is_named);
+    tcase_add_test(tests, a_value_that_is_not_available_was_still_read);
     tcase_add_test(tests, a_copy_goes_only_to_the_same_model);
+    tcase_add_loop_test(tests, a_unit_that_names_itself_otherwise_gets_no_copy, 0,
+                        COUNT_OF(copies));
     tcase_add_loop_test(tests, no_device_is_guessed, 0, COUNT_OF(mismatches));
     tcase_add_test(tests, undo_goes_back_write_by_write);
     tcase_add_test(tests, undo_says_why_not);
