@@ -1,7 +1,7 @@
 /* Finding the hub and the devices, and learning what each one is. */
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
+#include "protocols/mate/wire.h"
 
 static const struct {
     const char *profile, *model;
@@ -132,15 +132,9 @@ void mate_identify(struct job *job)
     ask_type(job, job->device->address, type_read);
 }
 
-static void probed(struct job *job)
-{
-    if (!job_failed(job))
-        job_succeed(job);
-}
-
 void mate_probe(struct job *job)
 {
-    ask_type(job, job->address, probed)->probe = true;
+    ask_type(job, job->address, job_end_with_exchange)->probe = true;
 }
 
 static usec whole_timeout(const struct link *link)

@@ -1,11 +1,11 @@
 /* The two MATE drivers, which differ only in what carries their frames. */
 #include "protocols/mate/mate.h"
 
-#include "protocols/mate/exchange.h"
 #include "protocols/mate/framing.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
 #include "protocols/mate/simulator.h"
+#include "protocols/mate/wire.h"
 
 /* The position of a choice is its meaning: a number of 12 V blocks, or an enum mate_type. */
 static const struct option_spec options[] = {

@@ -1,7 +1,7 @@
 /* What a MATE does unasked: it looks at the empty ports, sets the clocks, and passes the battery
  * temperature on. The last two are writes, so the user has to opt in. */
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
+#include "protocols/mate/wire.h"
 
 #define ROUND (30 * SECOND)
 

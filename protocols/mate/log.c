@@ -1,7 +1,7 @@
 /* The daily log of an MX, as a table. */
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
+#include "protocols/mate/wire.h"
 
 enum { MOST_MISSED_IN_A_ROW = 3 };
 

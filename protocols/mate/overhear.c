@@ -1,6 +1,6 @@
 /* Following another master's conversation: a trace, or a real MATE on the line. */
 #include "protocols/mate/framing.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/pjon.h"
 #include "protocols/mate/points.h"
 

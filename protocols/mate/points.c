@@ -166,6 +166,18 @@ static void set_word(struct point *point, uint16_t word)
     }
 }
 
+static void note_hub_firmware(struct device *hub, unsigned part, uint16_t word)
+{
+    struct mate_device *state = mate_device(hub);
+    const uint16_t *parts = state->firmware;
+    char text[32];
+    state->firmware[part] = word;
+    state->firmware_read |= 1U << part;
+    format_into(text, sizeof text, "%u.%u.%u", parts[0], parts[1], parts[2]);
+    if (state->firmware_read == (1U << COUNT_OF(state->firmware)) - 1)
+        replace_string(&hub->firmware, text);
+}
+
 void mate_take_word(struct device *device, unsigned address, uint16_t word)
 {
     struct mate_device *state = mate_device(device);
@@ -174,6 +186,8 @@ void mate_take_word(struct device *device, unsigned address, uint16_t word)
         state->aux_mode = word & MATE_AUX_MODE;
         state->knows_aux_mode = true;
     }
+    if (state->type == MATE_HUB && address - MATE_REG_FIRMWARE < COUNT_OF(state->firmware))
+        note_hub_firmware(device, address - MATE_REG_FIRMWARE, word);
     const bool fits = mate_profile_fits(device, NULL);
     for (size_t i = 0; i < device->points.count; i++) {
         struct point *point = device->points.items[i];

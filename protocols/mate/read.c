@@ -1,7 +1,7 @@
 /* Reading points: status pages first, then one register after another. */
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
+#include "protocols/mate/wire.h"
 
 /* Nobody knows what an undocumented register does when it is read, so there is no sweeping. */
 enum { MOST_UNNAMED = 32 };

@@ -1,7 +1,7 @@
 /* What is read, checked and said before a change. */
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
+#include "protocols/mate/wire.h"
 
 /* The scale of the MX's float and absorb settings is a guess. The targets on its status screen,
  * whose scale is known, must bear it out. */

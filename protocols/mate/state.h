@@ -24,6 +24,10 @@ struct mate_device {
     bool knows_mains; /* an FX has said whether it is a 230 V model */
     unsigned battery; /* in 0.1 V, from the latest status page; 0 before that */
 
+    /* Of a hub, whose firmware number is read only when the user looks. */
+    uint16_t firmware[3];
+    unsigned firmware_read; /* a bit for each part */
+
     /* Of an MX. */
     bool knows_aux_mode; /* an automatic one was seen, so it can be put back */
     uint8_t aux_mode;

@@ -1,9 +1,9 @@
 /* Writes and steps. Neither is ever sent twice, and a reply proves nothing: only a read does. */
 #include <stdlib.h>
 
-#include "protocols/mate/exchange.h"
-#include "protocols/mate/jobs.h"
+#include "protocols/mate/internal.h"
 #include "protocols/mate/points.h"
+#include "protocols/mate/wire.h"
 
 /* In raw counts. A longer move is a setting that wrapped round, and tells no direction. */
 enum { LONGEST_STEP = 20 };

@@ -1,8 +1,6 @@
 /* All Matrixsens boards side by side, as the table of address 0xE0. */
 #include "protocols/matrixsens/internal.h"
 
-enum { FIRST_USUAL = 0xE1, LAST_USUAL = 0xEF };
-
 static const struct column columns[] = {
     { "voltage", "Voltage", "V", true },
     { "temperature", "Temperature", "\u00b0C", false },
@@ -28,33 +26,6 @@ struct table *matrixsens_boards_table(const struct link *link)
         }
     }
     return table;
-}
-
-static void probe_next(struct job *job)
-{
-    if (job->outcome == OUTCOME_DONE)
-        device_heard(link_add_device(job->link, job->address));
-    if (job->address < LAST_USUAL && job->link->status != LINK_DOWN) {
-        struct job *probe = job_call(job, matrixsens_probe, probe_next);
-        probe->address = ++job->address;
-        probe->patience = job->link->driver->scan_patience;
-    } else if (matrixsens_next_board(job->link, 0)) {
-        job_succeed(job);
-    } else if (job->link->status == LINK_DOWN) {
-        job_pass_on(job);
-    } else {
-        job_finish(job, OUTCOME_NO_ANSWER, "no board answers from 0x%X to 0x%X", FIRST_USUAL,
-                   LAST_USUAL);
-    }
-}
-
-void matrixsens_find_boards(struct job *job)
-{
-    job->address = FIRST_USUAL - 1;
-    if (matrixsens_next_board(job->link, 0))
-        job_succeed(job);
-    else
-        job_next(job, probe_next);
 }
 
 static void show_boards(struct job *job)

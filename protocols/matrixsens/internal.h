@@ -32,7 +32,12 @@ struct matrixsens_frame matrixsens_reply(const struct job *job);
 struct heard matrixsens_receive(struct link *link, struct exchange *pending,
                                 const struct input *input);
 struct heard matrixsens_split(const struct link *link, const struct input *input);
+
+/* discovery.c */
 void matrixsens_probe(struct job *job);
+
+/* Tries the usual addresses if the link has no board. OUTCOME_NO_ANSWER: it still has none. */
+void matrixsens_find_boards(struct job *job);
 
 /* points.c */
 bool matrixsens_locate(const struct profile *profile, const char *text, struct point_spec *spec,
@@ -64,10 +69,7 @@ void matrixsens_fetch(struct job *job, int address, enum matrixsens_command comm
 void matrixsens_read_boards(struct job *job);
 struct table *matrixsens_boards_table(const struct link *link);
 
-/* Tries the usual addresses if the link has no board. OUTCOME_NO_ANSWER: it still has none. */
-void matrixsens_find_boards(struct job *job);
-
-/* changes.c */
+/* write.c */
 void matrixsens_write(struct job *job);
 bool matrixsens_review(struct change *change, struct error *error);
 extern const struct action matrixsens_actions[];

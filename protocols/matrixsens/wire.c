@@ -67,19 +67,3 @@ struct heard matrixsens_split(const struct link *link, const struct input *input
     }
     return heard;
 }
-
-static void probed(struct job *job)
-{
-    if (!job_failed(job))
-        job_succeed(job);
-}
-
-void matrixsens_probe(struct job *job)
-{
-    if (job->address == MATRIXSENS_ALL) {
-        job_finish(job, OUTCOME_NO_ANSWER, "0xE0 stands for all boards, and is none itself");
-        return;
-    }
-    matrixsens_prepare_query(job, job->address, MATRIXSENS_TEMPERATURE)->probe = true;
-    job_send(job, probed);
-}

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "protocols/maxcomm/internal.h"
+#include "protocols/maxcomm/simulator.h"
 
 static const struct option_spec options[] = {
     { "batch", OPTION_NUMBER, 1, 18, .per_device = true, .help = "most keys in one request" },

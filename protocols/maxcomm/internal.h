@@ -131,13 +131,13 @@ void maxcomm_read(struct job *job);
 /* As a read of job->points, but asks only whether there are tables, and hides what is missing. */
 void maxcomm_survey(struct job *job);
 
-/* identify.c */
+/* discovery.c */
 void maxcomm_adopt(struct device *device);
 void maxcomm_probe(struct job *job);
 void maxcomm_identify(struct job *job);
 bool maxcomm_take_identity(struct device *device, const char *data, struct error *error);
 
-/* settings.c */
+/* write.c */
 void maxcomm_write(struct job *job);
 bool maxcomm_review(struct change *change, struct error *error);
 void maxcomm_clear_energy(struct job *job);
@@ -160,8 +160,5 @@ void maxcomm_keep_display(struct job *job);
 /* overhear.c */
 bool maxcomm_overhear(struct link *link, enum direction direction, const uint8_t *bytes,
                       size_t count, struct text *meaning);
-
-/* simulator.c */
-extern const struct simulator maxcomm_simulator;
 
 #endif

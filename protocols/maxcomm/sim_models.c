@@ -1,6 +1,6 @@
 /* The models that the MaxComm simulator has. Each answers a different set of keys, as real ones do.
  */
-#include "protocols/maxcomm/sim_unit.h"
+#include "protocols/maxcomm/simulator.h"
 
 #define CONDITION "SYS=4E28,0;SAL=0;"
 

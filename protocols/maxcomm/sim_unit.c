@@ -1,5 +1,5 @@
 /* What a simulated MaxComm unit answers, and what its settings do. */
-#include "protocols/maxcomm/sim_unit.h"
+#include "protocols/maxcomm/simulator.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Simulated MaxComm units on a line: their packets, their faults and their night. */
 #include <string.h>
 
-#include "protocols/maxcomm/sim_unit.h"
+#include "protocols/maxcomm/simulator.h"
 
 enum {
     USUAL_DELAY_MS = 85,

@@ -1,7 +1,7 @@
 /* The three Modbus drivers, which differ only in their framing. */
+#include "protocols/modbus/internal.h"
 #include "protocols/modbus/modbus.h"
 #include "protocols/modbus/simulator.h"
-#include "protocols/modbus/state.h"
 
 enum { LAST_UNIT = 247, FIXED_GAP = 1750 };
 

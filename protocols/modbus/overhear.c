@@ -1,5 +1,5 @@
 /* Makes sense of another master's Modbus traffic. */
-#include "protocols/modbus/state.h"
+#include "protocols/modbus/internal.h"
 
 enum { MOST_OVERHEARD_POINTS = 4000, MOST_VALUES_TOLD = 12 };
 

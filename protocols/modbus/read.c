@@ -2,7 +2,7 @@
  * found: a missing register, a gap that must not be crossed, or a limit on the length. */
 #include <stdlib.h>
 
-#include "protocols/modbus/state.h"
+#include "protocols/modbus/internal.h"
 
 #define BUSY_PAUSE (100 * MILLISECOND)
 #define REJECTION_HOLDS MINUTE

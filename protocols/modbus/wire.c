@@ -1,7 +1,7 @@
 /* Puts a Modbus request into an exchange, and finds its reply in what arrives. */
 #include <string.h>
 
-#include "protocols/modbus/state.h"
+#include "protocols/modbus/internal.h"
 
 enum { SHORTEST_RTU_FRAME = 4, LONGEST_RTU_FRAME = 256 };
 

@@ -1,7 +1,7 @@
 /* Writes Modbus coils and holding registers. */
 #include <string.h>
 
-#include "protocols/modbus/state.h"
+#include "protocols/modbus/internal.h"
 
 #define TURNAROUND (200 * MILLISECOND) /* after a broadcast; Serial Line guide 2.4.1 */
 #define BUSY_PAUSE (200 * MILLISECOND)

@@ -1,7 +1,7 @@
 /* The table of actions, and the short ones: reset, reboot, mtb_readdress and specific commands. */
 #include <string.h>
 
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 static bool for_bus(const struct device *device)
 {

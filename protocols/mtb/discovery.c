@@ -1,5 +1,5 @@
 /* Connecting, finding modules, and keeping in touch with them. Nothing here changes a module. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 #define KEEP_ALIVE (5 * SECOND)
 #define ADAPTER_SWEEP (1 * SECOND) /* an MTB-USB tries every address in this time */

@@ -1,5 +1,5 @@
 /* The two MTBbus drivers. They differ only in their line, and in who polls the modules. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 #include "protocols/mtb/mtb.h"
 #include "protocols/mtb/simulator.h"
 

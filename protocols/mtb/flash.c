@@ -1,6 +1,6 @@
 /* Takes one module through its bootloader: in, page by page, and out again. */
 #include "protocols/mtb/image.h"
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 enum { COMMAND_TRIES = 3, PAGE_TRIES = 25, NO_OPEN_PAGE = 0xFF };
 

@@ -1,5 +1,5 @@
 /* Another master's conversation: what each frame means, and what it shows of the modules. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 static void add_data(struct text *meaning, const uint8_t *data, size_t count)
 {

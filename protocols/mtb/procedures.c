@@ -1,5 +1,5 @@
 /* Resetting outputs, rebooting and readdressing, for one module and for all. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 #define START_TIME (1 * SECOND)
 enum { YOUNG_SECONDS = 3 };

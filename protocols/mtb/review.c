@@ -1,5 +1,5 @@
 /* Before a write: the reads that it rests on, and what the user must be told or refused. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 static bool touches(const struct change *change, enum mtb_frame frame)
 {

@@ -1,5 +1,5 @@
 /* The speed of the bus: changing it, and finding or fetching modules that have another. */
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 enum { ANNOUNCEMENTS = 3, FASTEST = 4 };
 

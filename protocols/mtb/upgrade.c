@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "protocols/mtb/image.h"
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 static struct mtb_image *image_of(const struct change *change, struct error *error)
 {

@@ -1,7 +1,7 @@
 /* One exchange on either link: the request goes out, and its reply is told from events. */
 #include <string.h>
 
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 enum { USUAL_REPLY = 16, LONGEST_REPLY = 72 };
 

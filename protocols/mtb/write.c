@@ -2,7 +2,7 @@
  * its configuration in another, so each write must know what to send for the rest. */
 #include <string.h>
 
-#include "protocols/mtb/jobs.h"
+#include "protocols/mtb/internal.h"
 
 enum { MOST_CONFIG_READS = 4 };
 

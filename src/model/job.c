@@ -146,6 +146,12 @@ bool job_failed(struct job *job)
     return true;
 }
 
+void job_end_with_exchange(struct job *job)
+{
+    if (!job_failed(job))
+        job_succeed(job);
+}
+
 bool job_awaits(const struct job *job, const struct point *point)
 {
     return point->settled < job->sequence && !point->retired;

@@ -147,6 +147,9 @@ void job_pass_on(struct job *job);
  *         return; */
 bool job_failed(struct job *job);
 
+/* Finishes with OUTCOME_DONE unless job_failed(). Fits as a `then`. */
+void job_end_with_exchange(struct job *job);
+
 /* Of a read: whether the point still lacks a result, and the first that does, or NULL. */
 bool job_awaits(const struct job *job, const struct point *point);
 struct point *job_next_unread(const struct job *job);

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "protocols/maxcomm/sim_unit.h"
+#include "protocols/maxcomm/simulator.h"
 #include "tests/support/storm.h"
 
 /* In {FB;01;16|64:PAC|0436} */

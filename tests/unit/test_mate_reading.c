@@ -3,7 +3,7 @@
 
 #include "bus/diagnose.h"
 #include "protocols/mate/codec.h"
-#include "tests/support/rig.h"
+#include "tests/support/modbus_script.h"
 
 static struct rig *rig;
 
@@ -319,6 +319,28 @@ START_TEST(an_unknown_type_stays_usable_by_register)
 }
 END_TEST
 
+START_TEST(a_hubs_firmware_is_known_once_it_has_been_read)
+{
+    rig = rig_new("mate:sim:");
+    rig_read(rig, 0, "fw_major");
+    rig_read(rig, 0, "fw_minor");
+    ck_assert_ptr_null(rig_device(rig, 0)->firmware);
+    rig_read(rig, 0, "fw_patch");
+    ck_assert_pstr_eq(rig_device(rig, 0)->firmware, "1.0.1");
+}
+END_TEST
+
+START_TEST(a_very_late_word_does_not_become_the_type)
+{
+    static const char *const words[] = { "02 01 10 00 13", "02 00 02 00 04", "02 00 3d 00 3f",
+                                         NULL };
+    rig = rig_new("mate:script:");
+    script_replies(rig, words);
+    ck_assert_pstr_eq(rig_device(rig, 2)->model, "FX inverter");
+    ck_assert_pstr_eq(rig_device(rig, 2)->firmware, "61");
+}
+END_TEST
+
 START_TEST(the_bridge_gets_time_to_start)
 {
     rig = rig_new("mate-pjon:sim:,devices=1");
@@ -399,6 +421,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_log_that_breaks_off_keeps_its_rows_and_says_so);
     tcase_add_loop_test(tests, silence_is_told_from_garbage, 0, COUNT_OF(faults));
     tcase_add_test(tests, an_unknown_type_stays_usable_by_register);
+    tcase_add_test(tests, a_hubs_firmware_is_known_once_it_has_been_read);
+    tcase_add_test(tests, a_very_late_word_does_not_become_the_type);
     tcase_add_test(tests, the_bridge_gets_time_to_start);
     tcase_add_loop_test(tests, the_simulated_site_moves_unless_frozen, 0, 2);
     tcase_add_loop_test(tests, a_faulty_line_shows_no_false_value, 0, 2);

@@ -17,12 +17,6 @@ void maxcomm_adopt(struct device *device)
     }
 }
 
-static void probed(struct job *job)
-{
-    if (!job_failed(job))
-        job_succeed(job);
-}
-
 void maxcomm_probe(struct job *job)
 {
     if (job->address == MAXCOMM_DISPLAY) {
@@ -30,7 +24,7 @@ void maxcomm_probe(struct job *job)
         return;
     }
     maxcomm_prepare(job, job->address, MAXCOMM_PORT_DATA, "TYP")->probe = true;
-    job_send(job, probed);
+    job_send(job, job_end_with_exchange);
 }
 
 /* SWV has no format that the models share, so it stays a bare number. */

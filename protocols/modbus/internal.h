@@ -1,6 +1,6 @@
 /* What the parts of the Modbus driver share. */
-#ifndef PROTOCOLS_MODBUS_STATE_H
-#define PROTOCOLS_MODBUS_STATE_H
+#ifndef PROTOCOLS_MODBUS_INTERNAL_H
+#define PROTOCOLS_MODBUS_INTERNAL_H
 
 #include "protocols/modbus/plan.h"
 #include "protocols/modbus/registers.h"
@@ -32,7 +32,7 @@ void modbus_read(struct job *job);
 void modbus_write(struct job *job);
 bool modbus_review(struct change *change, struct error *error);
 
-/* identify.c */
+/* discovery.c */
 void modbus_probe(struct job *job);
 void modbus_identify(struct job *job);
 void modbus_read_identity(struct job *job);

@@ -1,9 +1,11 @@
-/* One simulated MaxComm unit: the keys that it answers, and the settings that it takes. */
-#ifndef PROTOCOLS_MAXCOMM_SIM_UNIT_H
-#define PROTOCOLS_MAXCOMM_SIM_UNIT_H
+/* Simulated MaxComm units: the keys that they answer, and the settings that they take. */
+#ifndef PROTOCOLS_MAXCOMM_SIMULATOR_H
+#define PROTOCOLS_MAXCOMM_SIMULATOR_H
 
 #include "model/simulator.h"
 #include "protocols/maxcomm/internal.h"
+
+extern const struct simulator maxcomm_simulator;
 
 enum { SIM_SLOTS = 80 };
 

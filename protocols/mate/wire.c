@@ -1,5 +1,5 @@
 /* One request and its reply, and what to say when there is none. */
-#include "protocols/mate/exchange.h"
+#include "protocols/mate/wire.h"
 
 #include "protocols/mate/framing.h"
 

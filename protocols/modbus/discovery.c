@@ -1,7 +1,7 @@
 /* Whether a Modbus unit is there, and what it says about itself (functions 2B/0E and 11). */
 #include <ctype.h>
 
-#include "protocols/modbus/state.h"
+#include "protocols/modbus/internal.h"
 
 #define LEAST_PATIENCE (300 * MILLISECOND)
 enum { REVISION = 2, BASIC_OBJECTS = 3, READ_BASIC = 1, SERVER_ID = BASIC_OBJECTS };
@@ -38,12 +38,6 @@ struct span modbus_harmless_read(const struct link *link, const struct device *d
     return (struct span){ TABLE_HOLDING, 0, 2 };
 }
 
-static void after_probe(struct job *job)
-{
-    if (!job_failed(job))
-        job_succeed(job);
-}
-
 void modbus_probe(struct job *job)
 {
     const struct span span = modbus_harmless_read(job->link, link_device(job->link, job->address));
@@ -52,7 +46,7 @@ void modbus_probe(struct job *job)
     struct exchange *exchange = modbus_request(job, &request);
     exchange->probe = true;
     exchange->attempts = 1;
-    job_send(job, after_probe);
+    job_send(job, job_end_with_exchange);
 }
 
 void modbus_add_identity(struct device *device)

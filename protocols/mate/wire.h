@@ -1,6 +1,6 @@
 /* One request and its reply, as the driver's jobs see them. */
-#ifndef PROTOCOLS_MATE_EXCHANGE_H
-#define PROTOCOLS_MATE_EXCHANGE_H
+#ifndef PROTOCOLS_MATE_WIRE_H
+#define PROTOCOLS_MATE_WIRE_H
 
 #include "protocols/mate/state.h"
 

@@ -1,6 +1,6 @@
 /* The driver's hooks, by the file that holds them. */
-#ifndef PROTOCOLS_MATE_JOBS_H
-#define PROTOCOLS_MATE_JOBS_H
+#ifndef PROTOCOLS_MATE_INTERNAL_H
+#define PROTOCOLS_MATE_INTERNAL_H
 
 #include "protocols/mate/state.h"
 

@@ -1,6 +1,6 @@
 /* The parts of the driver: exchanges, and the jobs and hooks that are built from them. */
-#ifndef PROTOCOLS_MTB_JOBS_H
-#define PROTOCOLS_MTB_JOBS_H
+#ifndef PROTOCOLS_MTB_INTERNAL_H
+#define PROTOCOLS_MTB_INTERNAL_H
 
 #include "protocols/mtb/module.h"
 
@@ -48,6 +48,11 @@ job_step mtb_roll_call;
 bool mtb_locate(const struct profile *profile, const char *text, struct point_spec *spec,
                 struct error *error);
 void mtb_describe(const struct point *point, struct text *place);
+
+/* The command that reads a place, or 0. */
+uint8_t mtb_reader_of(const struct location *location);
+
+/* read.c */
 job_step mtb_read;
 
 /* write.c */
