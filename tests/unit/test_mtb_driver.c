@@ -256,6 +256,40 @@ START_TEST(beacons_go_out_on_quitting)
 }
 END_TEST
 
+/* Frames from an MTB-USB have no checksum, so damage can name any address. */
+START_TEST(a_module_that_never_was_leaves_the_list)
+{
+    static const uint8_t found[] = { 0x2A, 0x42, 2, MTB_USB_FOUND, 77 };
+    struct rig *rig = mtb_console(0, "1=uni-v4");
+    sim_reply(mtb_rig_bus(rig), NULL, found, sizeof found);
+    rig_run(rig, SECOND / 10);
+    ck_assert(!link_device(rig->link, 77)->gone);
+    rig_run(rig, 10 * SECOND);
+    ck_assert(link_device(rig->link, 77)->gone);
+    ck_assert(!link_device(rig->link, 1)->gone);
+    rig_free(rig);
+}
+END_TEST
+
+static void unsettle_config(void *context, const struct link *link, const struct frame *frame)
+{
+    struct mtb_sim_module *module = context;
+    (void)link;
+    module->config[5] ^= frame->kind == FRAME_SENT;
+}
+
+START_TEST(a_configuration_that_reads_differently_each_time_is_not_written)
+{
+    struct rig *rig = mtb_rig(_i, "1=uni-v4");
+    struct listener listener = { mtb_rig_module(rig, 0), .on_frame = unsettle_config };
+    site_listen(rig->site, &listener);
+    ck_assert_int_eq(rig_write(rig, 1, "safe.0", "on"), OUTCOME_INVALID);
+    ck_assert_contains(rig->message.text, "reads differently each time");
+    ck_assert_uint_eq(mtb_rig_bus(rig)->changes, 0);
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(the_ir_mask_is_never_cleared_by_accident)
 {
     struct rig *rig = mtb_rig(_i, "2=uni-v2-ir+3=uni-v2-ir+4=uni-v2");
@@ -406,6 +440,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, outputs_are_unknown_again_after_an_upset, 0, UPSETS * MTB_LINKS);
     tcase_add_test(tests, a_restart_just_before_a_write_is_noticed);
     tcase_add_loop_test(tests, beacons_go_out_on_quitting, 0, MTB_LINKS);
+    tcase_add_test(tests, a_module_that_never_was_leaves_the_list);
+    tcase_add_loop_test(tests, a_configuration_that_reads_differently_each_time_is_not_written, 0,
+                        MTB_LINKS);
     tcase_add_loop_test(tests, the_ir_mask_is_never_cleared_by_accident, 0, MTB_LINKS);
     tcase_add_test(tests, settings_are_checked_and_leave_their_neighbours);
     tcase_add_loop_test(tests, a_servo_is_jogged_and_stored, 0, MTB_LINKS);

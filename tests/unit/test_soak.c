@@ -211,8 +211,8 @@ START_TEST(memory_and_descriptors_stay_flat)
             printf("day %u: %llu requests, heap %zu kB, most resident %ld kB, %d descriptors\n",
                    (unsigned)(round * ROUND / (24 * HOUR)), (unsigned long long)requests_of(&demo),
                    heap_in_use() / 1024, usage.ru_maxrss, descriptors);
+        fflush(stdout);
     }
-    fflush(stdout);
     close(real.refuser);
     close(real.pty);
     close_demo(&demo);
