@@ -166,6 +166,15 @@ static void add_silence(struct text *text, const struct link *link)
 static void add_silent_device(struct text *text, const struct link *link,
                               const struct device *device)
 {
+    /* An inverter that reported dusk is silent as it should be. */
+    const struct device *witness = device ? device : link->device_count ? link->devices[0] : NULL;
+    if (witness && witness->last_state) {
+        text_addf(text,
+                  "The answers stopped in the state '%s': unless that explains it, check "
+                  "the power and the cable",
+                  witness->last_state);
+        return;
+    }
     if (!device || all_fell_silent(link)) {
         text_add(text, link->device_count > 0 && (!device || device->heard_at > 0)
                            ? "The answers have stopped: check the power and the cable"

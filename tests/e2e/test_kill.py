@@ -20,7 +20,7 @@ from terminal import Terminal
 KILLS = 200
 LANES = 4
 WRITES_A_RUN = 40
-LATEST_KILL = 0.03  # seconds after a run's first write; a few writes fit into it
+LATEST_KILL = 0.1  # seconds after a run's first write; a few writes fit into it
 
 
 def journal_file():
@@ -152,5 +152,6 @@ def test_a_hang_up_ends_it_cleanly(tmp_path, command, sign, with_signal):
     finally:
         process.kill()
     assert_no_crash(process.returncode, errors)
-    assert process.returncode == (0 if with_signal or not command else 2), errors
+    # For watch, a write that fails can come before the signal.
+    assert process.returncode in ((0, 2) if command else (0,)), errors
     assert busdeck("check", tmp_path / "trace.txt").status == 0

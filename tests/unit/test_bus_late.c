@@ -74,13 +74,13 @@ END_TEST
 /* The copy of one module's reply falls into the pause after the next request's address byte. */
 START_TEST(what_comes_before_a_request_is_complete_is_not_its_reply)
 {
-    struct rig *rig = mtb_rig(1, "1-2=uni-v4");
+    struct rig *rig = mtb_rig(1, "1=uni-v4+9=uni-v4");
     rig_device(rig, 1);
-    rig_device(rig, 2);
+    rig_device(rig, 9);
     *faults_of(rig) = (struct sim_faults){ .doubled = 1000, .echo = _i };
     sim_host_power(sim_host_of(rig->link), mtb_rig_unit(rig, 1), false);
     ck_assert_int_eq(rig_write(rig, 1, "beacon", "on"), OUTCOME_ACCEPTED);
-    ck_assert_int_eq(rig_write(rig, 2, "beacon", "on"), OUTCOME_UNKNOWN);
+    ck_assert_int_eq(rig_write(rig, 9, "beacon", "on"), OUTCOME_UNKNOWN);
     rig_free(rig);
 }
 END_TEST

@@ -163,8 +163,20 @@ START_TEST(reply_times_and_bus_load_match_the_line)
 }
 END_TEST
 
+START_TEST(silence_after_dusk_is_not_called_a_fault)
+{
+    struct rig *rig = rig_new("maxcomm:sim:1=3000s:dusk=10,devices=1");
+    rig_poll(rig);
+    rig_run(rig, 2 * MINUTE);
+    ck_assert_contains(sentence(rig->link, _i ? link_device(rig->link, 1) : NULL),
+                       "in the state 'too little sunlight': unless that explains it");
+    rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, silence_after_dusk_is_not_called_a_fault, 0, 2);
     tcase_add_loop_test(tests, one_read_and_steady_polling_give_the_sentence, 0, COUNT_OF(lines));
     tcase_add_test(tests, garbage_points_at_speed_parity_and_wires);
     tcase_add_test(tests, another_master_is_recognised);
