@@ -118,3 +118,10 @@ def test_control_keys():
     lists = re.findall(r"Ctrl-([A-Z](?:(?:,| and) [A-Z]\b)*)", PAGES[CONSOLE])
     assert_all_in(re.findall(r"CONTROL\('(\w)'\)", source),
                   {letter.lower() for letter in re.findall("[A-Z]", "".join(lists))})
+
+
+def test_every_page_is_in_the_readme_and_every_reference_leads_somewhere():
+    in_readme = set(re.findall(r"\(man/(busdeck[\w.-]+)\)", PAGES["README.md"]))
+    referred = {".".join(found) for source in PAGES.values()
+                for found in re.findall(r"Xr (busdeck\S*) (\d)", source)}
+    assert referred <= in_readme == set(PAGES) - {"README.md"}
