@@ -5,7 +5,7 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
 
-ALL_CORES = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell nproc 2>/dev/null || echo 1))
+ALL_CORES := -j$(shell nproc 2>/dev/null || echo 1)
 
 # `setup` must finish before the other goals look for what it installs, also under -j.
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
@@ -13,12 +13,13 @@ AFTER_SETUP := $(filter-out setup,$(MAKECMDGOALS))
 .PHONY: setup $(AFTER_SETUP)
 setup:
 	sh conf/make/setup.sh $(AFTER_SETUP)
-	$(if $(AFTER_SETUP),+$(MAKE) --no-print-directory $(ALL_CORES) $(AFTER_SETUP))
+	$(if $(AFTER_SETUP),+$(MAKE) --no-print-directory \
+		$(if $(filter -j%,$(MAKEFLAGS)),,$(ALL_CORES)) $(AFTER_SETUP))
 $(AFTER_SETUP): setup
 	@:
 else
 
-ifeq ($(MAKELEVEL),0)
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
 MAKEFLAGS += $(ALL_CORES)
 endif
 MAKEFLAGS += --no-print-directory
