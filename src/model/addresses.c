@@ -37,7 +37,7 @@ bool addresses_parse(const char *string, int lowest, int highest, struct address
 
 int addresses_next(const struct addresses *set, int from)
 {
-    const bool *member = memchr(set->has + from, true, (size_t)(ADDRESS_COUNT - from));
+    const bool *member = memchr(set->has + from, 1, (size_t)(ADDRESS_COUNT - from));
     return member ? (int)(member - set->has) : -1;
 }
 

@@ -201,10 +201,11 @@ struct decimal decimal_add(struct decimal a, struct decimal b)
     const int sign = a.negative == b.negative ? 1 : -1;
     const int highest = top(large) + 1;
     const int lowest = MAX(MIN(a.exponent, b.exponent), highest - WORK_DIGITS);
+    const int count = highest - lowest;
     int columns[WORK_DIGITS];
-    for (int power = lowest; power < highest; power++)
-        columns[power - lowest] = digit_at(large, power) + sign * digit_at(small, power);
-    return from_columns(columns, highest - lowest, lowest, large->negative);
+    for (int i = 0; i < count; i++)
+        columns[i] = digit_at(large, lowest + i) + sign * digit_at(small, lowest + i);
+    return from_columns(columns, count, lowest, large->negative);
 }
 
 struct decimal decimal_multiply(struct decimal a, struct decimal b)
