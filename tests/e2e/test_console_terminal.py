@@ -116,7 +116,9 @@ def test_manual_has_every_key_of_the_help():
         console.wait_for("Voltage")
         for screen in ("", "T", "t", "J", "f", "o"):
             console.type(f"{screen}?")
-            rows = console.wait_for("more in man").split("Marks")[0]
+            # The key bar is the last row to be drawn.
+            whole = console.wait_for_match(r"(?s)more in man.*Scroll +Esc Back\s*\Z").string
+            rows = whole.split("Marks")[0]
             names = re.findall(r"^│ (?=[ -~]{7} [a-z])(?!Arrows|Get|Watch|Find)(\S+)", rows, re.M)
             keys = {key for name in names for key in re.split(r"(?<=.)/(?=.)", name.strip())}
             assert len(keys) > 3 and keys <= listed, keys - listed
