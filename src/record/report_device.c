@@ -20,7 +20,7 @@ enum part { PART_IDENTITY, PART_READINGS, PART_CONTROLS, PART_SETTINGS, PART_LIN
 struct group {
     const struct saved_device *device;
     enum part part;
-    const struct page *page; /* NULL for all */
+    const struct page *page; /* NULL for the values whose page needs no naming */
 };
 
 static enum part part_of(const struct saved_point *point)
@@ -36,11 +36,18 @@ static enum part part_of(const struct saved_point *point)
     return role == ROLE_SETTING ? PART_SETTINGS : PART_READINGS;
 }
 
+static bool is_worth_naming(enum part part, const char *page)
+{
+    return (part == PART_READINGS || part == PART_SETTINGS) &&
+           word_index("live, settings, measurements", page) < 0;
+}
+
 /* What this unit does not have is no news to its owner. */
 static bool belongs(const struct saved_point *point, const struct group *group)
 {
+    const char *page = point->live->spec->page;
     return part_of(point) == group->part && point->live->quality != QUALITY_UNSUPPORTED &&
-           (!group->page || same_word(point->live->spec->page, group->page->name));
+           (group->page ? same_word(page, group->page->name) : !is_worth_naming(group->part, page));
 }
 
 static const char *shown(const struct saved_point *point)
@@ -121,7 +128,7 @@ static void add_group(struct text *html, const struct group *group)
     if (count == 0)
         return;
     text_addf(html, "<tr%s><th>%s", count > FITS_HALF_A_PAGE ? " class=\"long\"" : "", heading);
-    if (group->page && word_index("settings, measurements, live", group->page->label) < 0)
+    if (group->page)
         html_element(html, "span", NULL, group->page->label);
     text_addf(html, "</th><td><dl class=\"values%s\">\n",
               count >= MANY && widest <= NARROW_CHARACTERS ? " narrow" : "");
@@ -152,12 +159,11 @@ void report_add_device(struct text *html, const struct saved_device *device)
     }
     html_take(html, "span", "quiet", &line);
     text_add(html, "</td></tr></thead>\n<tbody>\n");
-    add_group(html, &(struct group){ device, PART_IDENTITY });
-    for (size_t i = 0; i < page_count; i++)
-        add_group(html, &(struct group){ device, PART_READINGS, &pages[i] });
-    add_group(html, &(struct group){ device, PART_CONTROLS });
-    for (size_t i = 0; i < page_count; i++)
-        add_group(html, &(struct group){ device, PART_SETTINGS, &pages[i] });
-    add_group(html, &(struct group){ device, PART_LINE });
+    for (enum part part = PART_IDENTITY; part <= PART_LINE; part++) {
+        add_group(html, &(struct group){ device, part });
+        for (size_t i = 0; i < page_count; i++)
+            if (is_worth_naming(part, pages[i].name))
+                add_group(html, &(struct group){ device, part, &pages[i] });
+    }
     html_end_table(html);
 }
