@@ -1,11 +1,13 @@
 """The demo: all five protocols in one console, and the screens for watching."""
 import csv
 import os
+import re
 
-from harness import wait_until
+from harness import ROOT, wait_until
 from terminal import Terminal
 
 METER = "modbus:sim:1=meter,devices=1,profile=demo-meter,timeout=5000,interval=200"
+POINT_LABEL = re.compile(r"^\[point .*\n(?:.+\n)*?label = (.*)", re.M)
 
 
 def test_one_write_on_each_protocol():
@@ -47,6 +49,13 @@ def test_one_write_on_each_protocol():
         assert "every device" in console.confirm()
         console.wait_for_row("on", "last written")
     assert not os.listdir(os.environ["XDG_STATE_HOME"])
+
+
+def test_no_shipped_label_is_cut_off_at_80_columns():
+    labels = [label.replace("{}", "00") for path in (ROOT / "conf/profiles").glob("*.ini")
+              for label in POINT_LABEL.findall(path.read_text())]
+    longest = max(labels, key=len)
+    assert len(labels) > 500 and len(longest) <= 31, longest
 
 
 def test_beacons_ask_nothing_and_lamps_show_pulses():
@@ -126,7 +135,7 @@ def test_traffic():
         console.press("e")
         console.wait_for("errors only", "RX!")
         console.press("Space")
-        paused = console.wait_for("PAUSED").splitlines()
+        paused = console.wait_for("PAUSED", "Space Go on").splitlines()
         assert not any(" TX " in line for line in paused)
         console.wait_until(lambda screen: screen.splitlines()[0] != paused[0], "the clock to move")
         assert console.screen.splitlines()[1:] == paused[1:]

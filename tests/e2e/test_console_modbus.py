@@ -114,6 +114,7 @@ def test_silent_device_goes_stale_and_returns(server):
         console.wait_for_row("Automatic reclose time", "77 s")
         server.mute()
         console.wait_for_match(r"MT53RS +○ ││  No answer since \d\d:\d\d:\d\d")
+        console.wait_for_words("check the power and the cable")
         console.wait_for_match(r"Automatic reclose time +77 s +[\d.]+ s old")
         console.wait_for_match(r"Position +● closed +[\d.]+ s old")
         server.speak()

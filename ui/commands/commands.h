@@ -36,8 +36,7 @@ void limits_check(struct ui *ui, const struct point *point);
 void text_add_limit(struct text *text, const struct limit *limit);
 
 /* visit.c and what it leads to */
-command visit_open, visit_snapshot_device, visit_snapshot_link, visit_report, visit_diff,
-    visit_apply, visit_import, undo_last;
+command visit_open, visit_diff, visit_apply, visit_import, undo_last;
 
 /* "board-1-2026-03-01-1402.ini": a name that an earlier file is unlikely to have. */
 void text_add_file_name(struct text *text, const struct ui *ui, const char *stem,

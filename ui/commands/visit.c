@@ -7,6 +7,8 @@
 #include "ui/dialogs/work.h"
 #include "ui/screens/screens.h"
 
+static command visit_snapshot_device, visit_snapshot_link, visit_report;
+
 static const struct {
     const char *name, *label;
     command *run;
@@ -129,7 +131,7 @@ static void ask_for_snapshot(struct ui *ui, struct node node)
     text_free(&name);
 }
 
-void visit_snapshot_device(struct ui *ui, int key)
+static void visit_snapshot_device(struct ui *ui, int key)
 {
     struct device *device = need_device(ui);
     (void)key;
@@ -137,7 +139,7 @@ void visit_snapshot_device(struct ui *ui, int key)
         ask_for_snapshot(ui, (struct node){ device->link, device });
 }
 
-void visit_snapshot_link(struct ui *ui, int key)
+static void visit_snapshot_link(struct ui *ui, int key)
 {
     struct link *link = need_link(ui);
     (void)key;
@@ -178,7 +180,7 @@ static bool accept_report(struct ui *ui, void *subject, const char *const *answe
     return true;
 }
 
-void visit_report(struct ui *ui, int key)
+static void visit_report(struct ui *ui, int key)
 {
     struct text name = { 0 };
     (void)key;

@@ -6,7 +6,14 @@
 #include "ui/commands/commands.h"
 #include "ui/widgets/chart.h"
 
-enum { NUMBER_WIDTH = 8, GAP = 2, LEAST_VALUE_ROOM = 18, ROOM_FOR_NAMES = 85, NAME_WIDTH = 26 };
+enum {
+    NUMBER_WIDTH = 8,
+    SPARE_DIGITS = 2,
+    GAP = 2,
+    LEAST_VALUE_ROOM = 18,
+    ROOM_FOR_NAMES = 85,
+    NAME_WIDTH = 26
+};
 
 #define MARK_TIME (600 * MILLISECOND)
 #define AFTERGLOW (1500 * MILLISECOND)
@@ -182,9 +189,9 @@ static void draw_value(struct ui *ui, struct pen *pen, const struct point *point
 }
 
 /* The key that changes it. */
-static const char *key_hint(const struct point *point)
+static const char *key_hint(const struct ui *ui, const struct point *point)
 {
-    if (point->device->link->passive)
+    if (point->device->link->passive || !guard_is_open(ui->bus->guard, NULL))
         return "";
     if (point_is_relay(point))
         return "r";
@@ -193,17 +200,24 @@ static const char *key_hint(const struct point *point)
     return point->spec->steps_natively ? "+-" : "";
 }
 
+/* In a crowded row the label gives way, since a number must never be cut. */
+static void draw_label(const struct sheet *sheet, struct pen *pen, const struct point *point)
+{
+    struct text label = { 0 };
+    text_add_row_label(&label, sheet, point);
+    const int for_value = GAP + NUMBER_WIDTH + 1 + sheet->unit_width + SPARE_DIGITS;
+    pen_cell(pen, STYLE_PLAIN, text_str(&label),
+             MAX(MIN(sheet->label_width, pen_room(pen) - for_value), 0));
+    pen_skip(pen, GAP);
+    text_free(&label);
+}
+
 void draw_point_row(struct ui *ui, struct pen pen, const struct point *point)
 {
     const struct sheet *sheet = &ui->sheet;
     struct text text = { 0 };
-    text_add_row_label(&text, sheet, point);
-    const int label_width = MIN(sheet->label_width, pen_room(&pen) - LEAST_VALUE_ROOM);
-    pen_cell(&pen, STYLE_PLAIN, text_str(&text), label_width);
-    pen_skip(&pen, GAP);
-
     pen.end--;
-    if (pen_room(&pen) >= ROOM_FOR_NAMES) {
+    if (pen_room(&pen) - sheet->label_width >= ROOM_FOR_NAMES) {
         struct pen name = pen;
         name.x = pen.end -= NAME_WIDTH;
         pen_skip(&name, GAP);
@@ -211,15 +225,15 @@ void draw_point_row(struct ui *ui, struct pen pen, const struct point *point)
     }
     if (!sheet_is_watch(sheet) && ui_is_pinned(ui, point))
         pen_tail(&pen, STYLE_ACCENT, " ◆");
-    if (*key_hint(point)) {
-        pen_tail(&pen, STYLE_DIM, key_hint(point));
+    if (*key_hint(ui, point)) {
+        pen_tail(&pen, STYLE_DIM, key_hint(ui, point));
         pen.end--;
     }
-    text_clear(&text);
     const enum style caveat = add_caveat(&text, ui, point);
     /* Never crowded out by a long value: an old breaker position must not pass for a new one. */
     const int kept = text.length > 0 ? glyphs_width(text_str(&text)) + 1 : 0;
     pen.end -= kept;
+    draw_label(&ui->sheet, &pen, point);
     draw_value(ui, &pen, point);
     pen.x += kept > 0 && pen_room(&pen) == 0;
     pen.end += kept;

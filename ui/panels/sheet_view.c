@@ -1,9 +1,10 @@
 /* Drawing the large panel. */
+#include "bus/diagnose.h"
 #include "ui/panels/facts.h"
 #include "ui/panels/point_view.h"
 #include "ui/widgets/chart.h"
 
-enum { DETAIL_ROWS = 2, TABLE_LEAST = 4, CHART_LEAST = 11, CHART_MOST = 18 };
+enum { DETAIL_ROWS = 2, BANNER_MOST = 4, TABLE_LEAST = 4, CHART_LEAST = 9, CHART_MOST = 18 };
 
 static void click_point(struct ui *ui, int index)
 {
@@ -58,6 +59,24 @@ static void draw_filter(const struct sheet *sheet, struct pen pen)
         pen_put(&pen, STYLE_STRONG, sheet->filter.text);
 }
 
+/* With its likely cause, unless the Info page shows that, or its last state may explain it. */
+static void add_silence(struct text *text, const struct sheet *sheet, int width)
+{
+    const struct device *device = sheet->node.device;
+    struct text cause = { 0 };
+    text_add_silence(text, device);
+    if (!sheet_has_facts(sheet) && !device->last_state)
+        text_add_diagnosis(&cause, device->link, device);
+    if (cause.length > 0) {
+        capitalise(cause.chars);
+        const bool fits =
+            wrapped_height(text_str(text), width) + wrapped_height(cause.chars, width) <=
+            BANNER_MOST;
+        text_addf(text, ". %s", fits ? cause.chars : "The Info page says why.");
+    }
+    text_free(&cause);
+}
+
 /* What stands between the tabs and the points; most often an empty row. */
 static void draw_banner(struct ui *ui, struct area *inside)
 {
@@ -67,14 +86,14 @@ static void draw_banner(struct ui *ui, struct area *inside)
     if (device->link->status == LINK_DOWN) {
         text_add(&text, device->link->trouble.text);
     } else if (device->presence == PRESENCE_SILENT) {
-        text_add_silence(&text, device);
+        add_silence(&text, &ui->sheet, inside->width - 4);
     } else if (!device->profile && device->link->driver->raw_page) {
         style = STYLE_ACCENT;
         text_add(&text, "Raw registers. P picks a profile");
         text_add(&text, device->link->driver->register_tables ? "; f finds more." : ".");
     }
     const int rows = wrapped_height(text_str(&text), inside->width - 4);
-    draw_wrapped(area_inset(area_take_top(inside, MAX(MIN(rows, 3), 1)), 2, 0), 0, style,
+    draw_wrapped(area_inset(area_take_top(inside, MAX(MIN(rows, BANNER_MOST), 1)), 2, 0), 0, style,
                  text_str(&text));
     text_free(&text);
 }

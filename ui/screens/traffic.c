@@ -137,8 +137,20 @@ static void release(struct view *view, struct ui *ui)
     traffic_pause(ui->traffic, false);
 }
 
+static bool is_paused(const struct ui *ui)
+{
+    const struct monitor *monitor = view_top(ui);
+    return monitor->paused;
+}
+
+static bool is_running(const struct ui *ui)
+{
+    return !is_paused(ui);
+}
+
 static const struct binding keys[] = {
-    { { ' ', 'p' }, "Space", "Pause", "pause, go on (also p)", toggle_pause },
+    { { ' ', 'p' }, "Space", "Pause", "pause, go on (also p)", toggle_pause, is_running },
+    { { ' ' }, "Space", "Go on", NULL, toggle_pause, is_paused },
     { { K_UP, MOVING_KEYS }, "↑↓", "Scroll", "pause, and select a frame", move_cursor },
     { { 'e' }, "e", "Errors only", "errors only, or all frames", toggle_filter },
     { { 'a' }, "a", "All links", "all links, or this one", toggle_filter },
