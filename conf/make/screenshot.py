@@ -14,7 +14,7 @@ Colour = tuple[int, int, int]
 
 FONTS = Path("/usr/share/fonts/truetype/dejavu")
 FONT_SIZE, CELL_WIDTH, CELL_HEIGHT, MARGIN = 16, 10, 20, 12
-SIZE = (100, 30)
+SIZE = (110, 36)
 SECONDS_OF_HISTORY = 100
 DARK = (216, 218, 222), (20, 22, 27)
 LIGHT = (30, 30, 30), (252, 252, 250)
