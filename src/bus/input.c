@@ -125,11 +125,25 @@ static void take_reply(struct channel *channel, struct heard heard)
             channel, heard.verdict == HEARD_REPLY ? EXCHANGE_ANSWERED : EXCHANGE_TIMEOUT, false);
 }
 
+/* An echo that has lost bytes can pass a weak checksum as a reply. */
+static bool is_remnant_of_echo(const struct channel *channel, size_t count)
+{
+    const struct wire *wire = &channel->wire;
+    size_t matched = 0;
+    if (channel->link->echo != ECHO_PRESENT)
+        return false;
+    for (size_t i = 0; i < wire->echo_length && matched < count; i++)
+        matched += wire->echo[i] == wire->input[matched];
+    return matched == count;
+}
+
 static void act_on(struct channel *channel, struct heard heard, bool awaited)
 {
     const bool answers = heard.verdict == HEARD_PART || heard.verdict == HEARD_REPLY ||
                          heard.verdict == HEARD_ABSENCE;
-    if (answers && awaited) {
+    if (answers && awaited && is_remnant_of_echo(channel, heard.length)) {
+        consume_damaged(channel, heard.length);
+    } else if (answers && awaited) {
         take_reply(channel, heard);
     } else if (heard.verdict == HEARD_NOISE) {
         consume_strays(channel, heard.length);

@@ -341,6 +341,16 @@ START_TEST(a_very_late_word_does_not_become_the_type)
 }
 END_TEST
 
+START_TEST(an_echo_that_lost_bytes_is_no_reply)
+{
+    rig = rig_new("mate:script:,echo=on");
+    rig_script(rig, always_the_script);
+    script = "00 02 00 00 00 02"; /* of 00 02 00 00 00 00 00 02, and it sums like a reply */
+    ck_assert_str_eq(scan(), "");
+    ck_assert_uint_gt(rig->link->counts.damaged, 0);
+}
+END_TEST
+
 START_TEST(the_bridge_gets_time_to_start)
 {
     rig = rig_new("mate-pjon:sim:,devices=1");
@@ -423,6 +433,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_unknown_type_stays_usable_by_register);
     tcase_add_test(tests, a_hubs_firmware_is_known_once_it_has_been_read);
     tcase_add_test(tests, a_very_late_word_does_not_become_the_type);
+    tcase_add_test(tests, an_echo_that_lost_bytes_is_no_reply);
     tcase_add_test(tests, the_bridge_gets_time_to_start);
     tcase_add_loop_test(tests, the_simulated_site_moves_unless_frozen, 0, 2);
     tcase_add_loop_test(tests, a_faulty_line_shows_no_false_value, 0, 2);
