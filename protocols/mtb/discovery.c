@@ -212,16 +212,42 @@ static void tell_if_empty(struct link *link)
 
 static job_step keep_alive;
 
+struct keeping {
+    bool told;   /* whether the bus is empty */
+    int checked; /* the module that was last asked what it is */
+};
+
+static void await_keep_alive(struct job *job)
+{
+    job_wait(job, KEEP_ALIVE, keep_alive);
+}
+
+/* A type that came damaged would stay for good, so the modules take turns to say it again. */
+static void check_next_module(struct job *job, struct keeping *keeping)
+{
+    const struct addresses *active = &mtb_bus(job->link)->active;
+    const int next = addresses_next(active, keeping->checked + 1);
+    keeping->checked = next > 0 ? next : MAX(addresses_next(active, 1), 0);
+    const struct device *device = link_device(job->link, keeping->checked);
+    if (device && !device->group && device->identified && !device->busy)
+        mtb_ask(job, device->address, MTB_GET_INFO, await_keep_alive)->attempts = 1;
+    else
+        await_keep_alive(job);
+}
+
 /* The list of active modules serves as a ping, and makes up for any lost event. */
 static void after_keep_alive(struct job *job)
 {
-    bool *told = job_state(job, sizeof *told);
-    if (job->exchange.result != EXCHANGE_ANSWERED)
+    struct keeping *keeping = job_state(job, sizeof *keeping);
+    if (job->exchange.result != EXCHANGE_ANSWERED) {
         job->link->wants_reopening = true;
-    else if (!*told)
+        await_keep_alive(job);
+        return;
+    }
+    if (!keeping->told)
         tell_if_empty(job->link);
-    *told = true;
-    job_wait(job, KEEP_ALIVE, keep_alive);
+    keeping->told = true;
+    check_next_module(job, keeping);
 }
 
 static void ask_for_active(struct job *job)

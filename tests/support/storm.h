@@ -62,7 +62,7 @@ struct storm_report {
     uint64_t late, late_passed; /* likewise, taken for the answer to another request */
 
     /* What those that passed led to. */
-    uint64_t wrong_values, wrong_changes, stuck;
+    uint64_t wrong_values, wrong_changes;
 
     uint64_t failures;    /* every other breach of a promise */
     struct text accounts; /* of the first few; the caller frees it */

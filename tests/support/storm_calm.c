@@ -117,27 +117,10 @@ static bool recovers(struct storm *storm, struct error *problem)
            fail(problem, "a write ends as %s", outcome_name(storm->outcome));
 }
 
-/* What a user does about a device that was taken for something else. */
-static void reopen(struct storm *storm)
-{
-    struct link *link = storm->rig->link;
-    bus_close(storm->rig->bus, link);
-    for (size_t i = 0; i < link->device_count; i++)
-        link->devices[i]->gone |= !is_known(storm, link->devices[i]);
-    bus_open(storm->rig->bus, link, NULL);
-}
-
 void storm_check_recovery(struct storm *storm)
 {
     struct error problem;
     pass_time(storm, 2 * storm->weather.delay_by + SECOND); /* the last late replies */
-    if (recovers(storm, &problem))
-        return;
-    if (storm->deceived_at < storm->began_at || !storm->protocol->has_no_checksum)
-        storm_fail(storm, "after the storm, %s", problem.text);
-    else
-        storm->report.stuck++;
-    reopen(storm);
     if (!recovers(storm, &problem))
-        storm_fail(storm, "even after reopening, %s", problem.text);
+        storm_fail(storm, "after the storm, %s", problem.text);
 }

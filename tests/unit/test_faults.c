@@ -21,9 +21,9 @@ static uint64_t setting(const char *name, uint64_t usual)
 static void print_row(const char *name, const struct storm_report *report)
 {
     const uint64_t figures[] = {
-        report->exchanges,    report->values,         report->unsafe, report->verified,
-        report->damaged,      report->damaged_passed, report->late,   report->late_passed,
-        report->wrong_values, report->wrong_changes,  report->stuck,  report->failures,
+        report->exchanges,    report->values,         report->unsafe,   report->verified,
+        report->damaged,      report->damaged_passed, report->late,     report->late_passed,
+        report->wrong_values, report->wrong_changes,  report->failures,
     };
     printf("%-12s", name);
     for (size_t i = 0; i < COUNT_OF(figures); i++)
@@ -53,9 +53,9 @@ void add_tests(TCase *tests)
 {
     const char *only = getenv("FAULT_PROTOCOL");
     puts("                                    unsafe verified  damaged undetec-     late undetec-"
-         "    wrong    wrong            other  undetectable share of\n"
+         "    wrong    wrong    other  undetectable share of\n"
          "protocol     exchanges    values commands  changes  replies    table  replies    table"
-         "   values  changes    stuck failures    damaged       late");
+         "   values  changes failures    damaged       late");
     for (int i = 0; i < (int)COUNT_OF(protocols); i++)
         if (!only || !*only || strcmp(only, protocols[i]->name) == 0)
             tcase_add_loop_test(tests, keeps_its_promises_under_faults, i, i + 1);

@@ -1,6 +1,7 @@
 /* The MTBbus driver at work: discovery, ports, configuration and diagnostics, on both links. */
 #include <string.h>
 
+#include "protocols/mtb/module.h"
 #include "tests/support/mtb_rig.h"
 
 #define ALL_TYPES "1=uni-v4+2=uni-v2-ir+3=unis+4=rc+5=led+6=unknown"
@@ -271,6 +272,19 @@ START_TEST(a_module_that_never_was_leaves_the_list)
 }
 END_TEST
 
+START_TEST(a_type_that_came_damaged_is_put_right)
+{
+    const uint8_t unknown_type[] = { 0x96, 0, 1, 6, 4, 1 };
+    const struct mtb_packet info = mtb_packet(2, MTB_INFO, unknown_type, sizeof unknown_type);
+    struct rig *rig = mtb_console(0, "1=uni-v4+2=uni-v4");
+    mtb_learn(rig->link, &info);
+    ck_assert_str_eq(link_device(rig->link, 2)->model, "MTB type 0x96");
+    rig_run(rig, 15 * SECOND);
+    ck_assert_str_eq(link_device(rig->link, 2)->model, "MTB-UNI v4");
+    rig_free(rig);
+}
+END_TEST
+
 static void unsettle_config(void *context, const struct link *link, const struct frame *frame)
 {
     struct mtb_sim_module *module = context;
@@ -441,6 +455,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_restart_just_before_a_write_is_noticed);
     tcase_add_loop_test(tests, beacons_go_out_on_quitting, 0, MTB_LINKS);
     tcase_add_test(tests, a_module_that_never_was_leaves_the_list);
+    tcase_add_test(tests, a_type_that_came_damaged_is_put_right);
     tcase_add_loop_test(tests, a_configuration_that_reads_differently_each_time_is_not_written, 0,
                         MTB_LINKS);
     tcase_add_loop_test(tests, the_ir_mask_is_never_cleared_by_accident, 0, MTB_LINKS);
