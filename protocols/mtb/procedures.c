@@ -73,7 +73,7 @@ static void judge_reboot(struct job *job)
 {
     const struct reboot *reboot = job->state;
     const struct mtb_module *module = mtb_module(job->device);
-    const usec passed = link_now(job->link) - reboot->sent_at;
+    const usec passed = module->uptime_at - reboot->sent_at;
     if (module->flags & MTB_BOOT_FAILED)
         job_finish(job, OUTCOME_DIFFERS, "its firmware fails its checksum; load it again");
     else if (module->uptime_at == 0)

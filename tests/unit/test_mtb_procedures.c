@@ -1,6 +1,7 @@
 /* The MTBbus procedures: reboot, readdress, speed and firmware upgrade, on both links. */
 #include <string.h>
 
+#include "protocols/mtb/module.h"
 #include "tests/support/intel_hex.h"
 #include "tests/support/mtb_rig.h"
 
@@ -19,7 +20,7 @@ START_TEST(a_reboot_is_proved_by_the_uptime)
 }
 END_TEST
 
-static enum outcome lose_a_reboot(struct rig *rig)
+static struct change *start_a_lost_reboot(struct rig *rig)
 {
     struct sim_faults *faults = sim_host_faults(sim_host_of(rig->link));
     struct change *change = change_action(rig_device(rig, 1), "reboot", NULL, 0, NULL);
@@ -30,6 +31,12 @@ static enum outcome lose_a_reboot(struct rig *rig)
     faults->drop_request = 1000;
     rig_run(rig, SECOND / 2);
     faults->drop_request = 0;
+    return change;
+}
+
+static enum outcome lose_a_reboot(struct rig *rig)
+{
+    struct change *change = start_a_lost_reboot(rig);
     rig_run(rig, 3 * SECOND);
     const enum outcome outcome = change->outcome;
     ck_assert_uint_eq(rig_count_sent(rig, "01 ff"), 1);
@@ -46,6 +53,23 @@ START_TEST(a_lost_reboot_is_not_sent_again)
     mtb_sim_restart(mtb_rig_bus(rig), mtb_rig_unit(rig, 0));
     rig_run(rig, SECOND / 2);
     ck_assert_int_eq(lose_a_reboot(rig), OUTCOME_UNKNOWN);
+    rig_free(rig);
+}
+END_TEST
+
+/* A poll has heard the uptime, the laptop sleeps, and the reboot's own read then fails. */
+START_TEST(an_uptime_is_judged_by_when_it_was_heard)
+{
+    struct rig *rig = mtb_rig(_i, "1=uni-v4");
+    struct change *change = start_a_lost_reboot(rig);
+    mtb_learn_uptime(change->device, 10);
+    while (rig_count_sent(rig, "d0 02") == 1)
+        loop_turn(rig->loop, NEVER);
+    sim_host_plug(sim_host_of(rig->link), false);
+    loop_jump(rig->loop, MINUTE, MINUTE);
+    rig_run(rig, 3 * SECOND);
+    ck_assert_int_eq(change->outcome, OUTCOME_DIFFERS);
+    change_free(change);
     rig_free(rig);
 }
 END_TEST
@@ -355,6 +379,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_reboot_is_proved_by_the_uptime, 0, MTB_LINKS);
     tcase_add_loop_test(tests, a_lost_reboot_is_not_sent_again, 0, MTB_LINKS);
+    tcase_add_loop_test(tests, an_uptime_is_judged_by_when_it_was_heard, 0, MTB_LINKS);
     tcase_add_loop_test(tests, modules_are_readdressed, 0, MTB_LINKS);
     tcase_add_loop_test(tests, specific_commands_go_as_typed, 0, MTB_LINKS);
     tcase_add_loop_test(tests, a_change_of_speed_names_who_was_left_behind, 0, MTB_LINKS);
