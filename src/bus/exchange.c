@@ -211,12 +211,14 @@ static void hold_for_late_reply(struct channel *channel, struct job *job,
     const struct exchange *exchange = &job->exchange;
     const usec now = link_now(channel->link);
     const bool unseen = result == EXCHANGE_TIMEOUT || wire->late_until > wire->sent_at;
+    /* Bounded, since the computer may have slept between two tries. */
+    const usec all_tries = MIN(now - exchange->first_sent_at, 2 * timeout_of(job));
     if (job->owed == job->queued || (may_come_late && unseen))
         await_late_reply(channel, job);
     else if (may_come_late)
         hold_until(channel, job, now + timeout_of(job));
     else if (exchange->tries > 1) /* the damage may have been noise, before a slow reply */
-        hold_until(channel, job, wire->sent_at + (now - exchange->first_sent_at) * 5 / 4);
+        hold_until(channel, job, wire->sent_at + all_tries * 5 / 4);
 }
 
 void exchange_conclude(struct channel *channel, enum exchange_result result, bool may_come_late)

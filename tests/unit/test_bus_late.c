@@ -55,6 +55,24 @@ START_TEST(the_second_try_may_be_later_than_the_first)
 }
 END_TEST
 
+/* How long the tries took tells how slow a reply may be, but not if the laptop slept among them. */
+START_TEST(a_suspend_between_two_tries_does_not_hold_the_device_up)
+{
+    struct rig *rig = rig_new("modbus:script:,pause=3000");
+    SCRIPT(rig, "01 03 02 00 05 00 00", "01 03 02 00 05*", "01 03 02 00 07*");
+    struct change *change = change_write(rig_point(rig, 1, "hr:5"), "6", NULL);
+    guard_prepare(rig->bus->guard, change, NULL, NULL);
+    rig_run(rig, SECOND);
+    loop_jump(rig->loop, 60 * MINUTE, 60 * MINUTE);
+    rig_run(rig, SECOND);
+    const usec woke_at = link_now(rig->link);
+    ck_assert_str_eq(rig_read(rig, 1, "hr:7"), "7");
+    ck_assert_int_lt(link_now(rig->link) - woke_at, 5 * SECOND);
+    change_free(change);
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(a_probe_of_a_known_device_is_waited_out)
 {
     struct rig *rig = rig_new(REGISTERS);
@@ -90,6 +108,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_reply_is_waited_out_across_a_lost_port);
     tcase_add_test(tests, damage_does_not_stand_for_the_reply_while_another_is_owed);
     tcase_add_test(tests, the_second_try_may_be_later_than_the_first);
+    tcase_add_test(tests, a_suspend_between_two_tries_does_not_hold_the_device_up);
     tcase_add_test(tests, a_probe_of_a_known_device_is_waited_out);
     tcase_add_loop_test(tests, what_comes_before_a_request_is_complete_is_not_its_reply, 0, 2);
 }
