@@ -183,7 +183,7 @@ static void dc_status(const struct sim_bus *bus, const struct sim_unit *host, ui
     put_flow(record, (const size_t[]){ 35, 37, 39 }, 207 + gained * 2.5, 258 + lost * 2.5);
     put(record, 41, unit->words[0x62]);
     put_flow(record, (const size_t[]){ 47, 45, 43 }, 368 + gained * 2.5, 630 + lost * 2.5);
-    put_flow(record, (const size_t[]){ 53, 51, 49 }, 144 + gained, 255 + lost);
+    put_flow(record, (const size_t[]){ 53, 51, 49 }, 144 + plant->charged, 255 + plant->loaded);
     put(record, 55, -624 - lost * 2.5);
     put(record, 57, 362 + gained * 2.5);
     put(record, 61, -251 - lost);

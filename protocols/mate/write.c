@@ -11,7 +11,8 @@ enum { LONGEST_STEP = 20 };
 struct stepping {
     int command;
     bool reply_lost;
-    bool turned; /* this step swapped the two commands */
+    bool looked_twice;
+    bool tells_direction; /* it went the wrong way, and not by wrapping round */
 };
 
 static bool aux_word(const struct write *write, uint16_t *word, struct error *error)
@@ -98,23 +99,31 @@ static int64_t moved_by(const struct write *write)
     return (int64_t)write->now.raw - (int64_t)write->old.raw;
 }
 
+static const char *swap_commands(struct job *job, const struct stepping *stepping)
+{
+    struct mate_link *state = mate_link(job->link);
+    state->steps_turned = !state->steps_turned;
+    if (stepping->command == (job->step == STEP_UP ? MATE_UP : MATE_DOWN))
+        return "up and down are now swapped on this link, and the link option steps=swapped says "
+               "so from the start";
+    return "up and down are now as usual on this link, which needs no steps=swapped";
+}
+
+/* Only the old value coming back shows that it was read rightly, and so which way is up. */
 static void taken_back_and_read(struct job *job)
 {
     const struct stepping *stepping = job->state;
-    const char *next = "; it may have wrapped round at its limit";
-    if (stepping->turned && stepping->command == (job->step == STEP_UP ? MATE_UP : MATE_DOWN))
-        next = "; up and down are now swapped on this link, and the link option steps=swapped "
-               "says so from the start";
-    else if (stepping->turned)
-        next = "; up and down are now as usual on this link, which needs no steps=swapped";
+    const char *wrapped = "it may have wrapped round at its limit";
     if (!has_read_back(job))
         job_finish(job, OUTCOME_UNKNOWN,
                    "it went the wrong way, and could not be read after the step back; read it");
     else if (moved_by(job->writes[0]) != 0)
         job_finish(job, OUTCOME_DIFFERS,
-                   "it went the wrong way, and the step back did not restore it%s", next);
+                   "it went the wrong way, and the step back did not restore it; %s",
+                   stepping->tells_direction ? "read it before stepping further" : wrapped);
     else
-        job_finish(job, OUTCOME_DIFFERS, "it went the wrong way and was taken back%s", next);
+        job_finish(job, OUTCOME_DIFFERS, "it went the wrong way and was taken back; %s",
+                   stepping->tells_direction ? swap_commands(job, stepping) : wrapped);
 }
 
 static void taken_back(struct job *job)
@@ -124,9 +133,7 @@ static void taken_back(struct job *job)
 
 static void take_back(struct job *job, struct stepping *stepping)
 {
-    struct mate_link *state = mate_link(job->link);
-    stepping->turned = llabs(moved_by(job->writes[0])) <= LONGEST_STEP;
-    state->steps_turned ^= stepping->turned;
+    stepping->tells_direction = llabs(moved_by(job->writes[0])) <= LONGEST_STEP;
     send_step(job, stepping->command == MATE_UP ? MATE_DOWN : MATE_UP, taken_back);
 }
 
@@ -152,6 +159,9 @@ static void stepped_and_read(struct job *job)
         job_finish(job, OUTCOME_ACCEPTED, "it changed, but what its values mean is not known");
     } else if ((moved_by(write) > 0) == (job->step == STEP_UP)) {
         job_finish(job, OUTCOME_VERIFIED, "%s", "");
+    } else if (!stepping->looked_twice) { /* a very late reply may have been another word */
+        stepping->looked_twice = true;
+        read_again(job, stepped_and_read);
     } else {
         take_back(job, stepping);
     }

@@ -186,6 +186,48 @@ START_TEST(a_wrong_way_step_is_taken_back_and_the_commands_swap)
 }
 END_TEST
 
+/* Makes one read of float_v after a step show 27.0 V, as a very late reply could. */
+static void falsify_one_read(void *context, struct point *point)
+{
+    bool *done = context;
+    if (!*done && sim()->changes == 1 && !strcmp(point->spec->name, "float_v")) {
+        *done = true;
+        point->value.raw = 270;
+    }
+}
+
+START_TEST(one_false_read_takes_no_step_back)
+{
+    bool done = false;
+    struct listener listener = { &done, .on_value = falsify_one_read };
+    rig = rig_new("mate:sim:frozen+2=fx");
+    site_listen(rig->site, &listener);
+    ck_assert_int_eq(make(FX, "inc float_v"), OUTCOME_VERIFIED);
+    ck_assert(done);
+    ck_assert_uint_eq(sim()->changes, 1);
+    site_unlisten(rig->site, &listener);
+}
+END_TEST
+
+static void falsify_reads_before(void *context, struct point *point)
+{
+    (void)context;
+    if (sim()->changes == 0 && !strcmp(point->spec->name, "float_v"))
+        point->value.raw = 275;
+}
+
+START_TEST(a_false_old_value_does_not_swap_the_commands)
+{
+    struct listener listener = { .on_value = falsify_reads_before };
+    rig = rig_new("mate:sim:frozen+2=fx");
+    site_listen(rig->site, &listener);
+    ck_assert_int_eq(make(FX, "inc float_v"), OUTCOME_DIFFERS);
+    ck_assert_int_eq(make(FX, "inc float_v"), OUTCOME_VERIFIED);
+    ck_assert_str_eq(rig_read(rig, FX, "float_v"), "27.3 V");
+    site_unlisten(rig->site, &listener);
+}
+END_TEST
+
 START_TEST(the_option_says_in_advance_that_steps_are_swapped)
 {
     rig = rig_new("mate-pjon:sim:frozen+2=fx:swapped,steps=swapped");
@@ -390,6 +432,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, what_is_unsafe_never_reaches_the_wire, 0, COUNT_OF(refusals));
     tcase_add_loop_test(tests, a_dangerous_change_says_what_will_happen, 0, COUNT_OF(dangers));
     tcase_add_loop_test(tests, a_wrong_way_step_is_taken_back_and_the_commands_swap, 0, 2);
+    tcase_add_test(tests, one_false_read_takes_no_step_back);
+    tcase_add_test(tests, a_false_old_value_does_not_swap_the_commands);
     tcase_add_test(tests, the_option_says_in_advance_that_steps_are_swapped);
     tcase_add_loop_test(tests, a_refusal_is_reported_and_not_repeated, 0, 2);
     tcase_add_loop_test(tests, a_step_is_never_resent_and_is_judged_by_reading, 0,
