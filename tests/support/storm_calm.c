@@ -83,13 +83,20 @@ static bool is_known(const struct storm *storm, const struct device *device)
     return false;
 }
 
+/* One that came from replies too late to be detected must at least have fallen silent. */
+static bool is_made_up(const struct storm *storm, const struct device *device)
+{
+    const bool is_excused = storm->report.late_passed > 0 && device->presence == PRESENCE_SILENT;
+    return !device->gone && !is_known(storm, device) && !is_excused;
+}
+
 static bool all_is_as_before(const struct storm *storm, usec since, bool all, struct error *problem)
 {
     const struct link *link = storm->rig->link;
     if (storm->task.change)
         return fail(problem, "%s never ends", storm->task.errand->name);
     for (size_t i = 0; i < link->device_count; i++)
-        if (!link->devices[i]->gone && !is_known(storm, link->devices[i]))
+        if (is_made_up(storm, link->devices[i]))
             return fail(problem, "a device has been made up at %d", link->devices[i]->address);
     for (size_t i = 0; i < storm->witness_count; i++)
         if (!is_as_before(storm, &storm->witnesses[i], since, all, problem))

@@ -107,6 +107,12 @@ static bool answers_this_request(const struct storm *storm, const struct made_re
            (reply->changes == storm->bus->changes || !may_be_too_late(storm));
 }
 
+/* A frame like it is then another reply, damaged into its likeness. */
+static bool has_long_arrived(const struct storm *storm, const struct made_reply *reply)
+{
+    return storm->weather.corrupt > 0 && reply->made_at < storm_oldest_reply(storm) + SECOND / 2;
+}
+
 /* A damaged request can draw a complaint from a unit that busdeck has no cause to wait for. */
 enum origin { ORIGIN_NONE, ORIGIN_DAMAGED_REQUEST, ORIGIN_OTHER_REQUEST, ORIGIN_THIS_REQUEST };
 
@@ -124,7 +130,10 @@ static enum origin origin_of(const struct storm *storm, const struct storm_frame
             return ORIGIN_THIS_REQUEST;
         const bool strayed = storm->weather.corrupt_request > 0 &&
                              !storm->protocol->fits(&reply->request, &reply->frame);
-        origin = strayed ? ORIGIN_DAMAGED_REQUEST : ORIGIN_OTHER_REQUEST;
+        if (strayed)
+            origin = ORIGIN_DAMAGED_REQUEST;
+        else if (origin == ORIGIN_NONE && !has_long_arrived(storm, reply))
+            origin = ORIGIN_OTHER_REQUEST;
     }
     return origin;
 }
