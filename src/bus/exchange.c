@@ -210,7 +210,9 @@ static void hold_for_late_reply(struct channel *channel, struct job *job,
     const struct wire *wire = &channel->wire;
     const struct exchange *exchange = &job->exchange;
     const usec now = link_now(channel->link);
-    const bool unseen = result == EXCHANGE_TIMEOUT || wire->late_until > wire->sent_at;
+    const bool echo_was_damaged = wire->echo_length > 0 && channel->link->echo == ECHO_PRESENT;
+    const bool unseen =
+        result == EXCHANGE_TIMEOUT || echo_was_damaged || wire->late_until > wire->sent_at;
     /* Bounded, since the computer may have slept between two tries. */
     const usec all_tries = MIN(now - exchange->first_sent_at, 2 * timeout_of(job));
     if (job->owed == job->queued || (may_come_late && unseen))

@@ -73,6 +73,18 @@ START_TEST(a_suspend_between_two_tries_does_not_hold_the_device_up)
 }
 END_TEST
 
+/* The first try's reply answers the second, whose own is then still to come. */
+START_TEST(a_damaged_echo_does_not_stand_for_the_reply)
+{
+    struct rig *rig = rig_new("modbus:script:,echo=on");
+    SCRIPT(rig, "01 03 00 05 00 01 00 00|300:01 03 02 00 05*",
+           "01 03 00 05 00 01*|900:01 03 02 00 05*", "01 03 00 07 00 01*|900:01 03 02 00 07*");
+    ck_assert_str_eq(rig_read(rig, 1, "hr:5"), "5");
+    ck_assert_str_eq(rig_read(rig, 1, "hr:7"), "7");
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(a_probe_of_a_known_device_is_waited_out)
 {
     struct rig *rig = rig_new(REGISTERS);
@@ -109,6 +121,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, damage_does_not_stand_for_the_reply_while_another_is_owed);
     tcase_add_test(tests, the_second_try_may_be_later_than_the_first);
     tcase_add_test(tests, a_suspend_between_two_tries_does_not_hold_the_device_up);
+    tcase_add_test(tests, a_damaged_echo_does_not_stand_for_the_reply);
     tcase_add_test(tests, a_probe_of_a_known_device_is_waited_out);
     tcase_add_loop_test(tests, what_comes_before_a_request_is_complete_is_not_its_reply, 0, 2);
 }
