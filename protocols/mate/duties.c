@@ -166,6 +166,21 @@ static bool is_worth_probing(const struct link *link, int port)
     return !link_device(link, port) && answering(link, 0) && mate_type_at(link, 0) == MATE_HUB;
 }
 
+/* It has no points to poll, and its type may have been a very late reply's word. */
+static bool is_of_unknown_type(const struct link *link, int port)
+{
+    const int type = mate_type_at(link, port);
+    return answering(link, port) && (type < MATE_HUB || type > MATE_DC);
+}
+
+static void type_checked(struct job *job)
+{
+    const struct rounds *rounds = job->state;
+    if (job->outcome == OUTCOME_NO_ANSWER && job->link->status == LINK_UP)
+        device_went_silent(link_device(job->link, rounds->port));
+    job_next(job, next_port);
+}
+
 static void start_round(struct job *job)
 {
     struct rounds *rounds = job->state;
@@ -181,6 +196,8 @@ static void next_port(struct job *job)
     if (++rounds->port > MATE_LAST_PORT) {
         rounds->number++;
         job_wait(job, MAX(rounds->next_at - link_now(link), 0), start_round);
+    } else if (is_of_unknown_type(link, rounds->port)) {
+        job_call(job, mate_identify, type_checked)->device = link_device(link, rounds->port);
     } else if (has_duties(link) && answering(link, rounds->port)) {
         do_clock(job, answering(link, rounds->port));
     } else if (rounds->number > 0 && is_worth_probing(link, rounds->port)) {

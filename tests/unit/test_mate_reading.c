@@ -3,6 +3,7 @@
 
 #include "bus/diagnose.h"
 #include "protocols/mate/codec.h"
+#include "protocols/mate/internal.h"
 #include "tests/support/modbus_script.h"
 
 static struct rig *rig;
@@ -341,6 +342,22 @@ START_TEST(a_very_late_word_does_not_become_the_type)
 }
 END_TEST
 
+/* With no points to poll, nothing else would ever ask them again. */
+START_TEST(an_unknown_type_is_asked_again)
+{
+    rig = rig_new("mate:sim:,devices=0-3");
+    rig_poll(rig);
+    rig_run(rig, 10 * SECOND);
+    struct device *mistaken = link_device(rig->link, 3);
+    struct device *made_up = link_add_device(rig->link, 6);
+    device_heard(made_up);
+    ck_assert(mate_recognise(mistaken, 5, NULL) && mate_recognise(made_up, 100, NULL));
+    rig_run(rig, 50 * SECOND);
+    ck_assert_str_eq(mistaken->model, "FLEXnet DC");
+    ck_assert_int_eq(made_up->presence, PRESENCE_SILENT);
+}
+END_TEST
+
 START_TEST(an_echo_that_lost_bytes_is_no_reply)
 {
     rig = rig_new("mate:script:,echo=on");
@@ -433,6 +450,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, an_unknown_type_stays_usable_by_register);
     tcase_add_test(tests, a_hubs_firmware_is_known_once_it_has_been_read);
     tcase_add_test(tests, a_very_late_word_does_not_become_the_type);
+    tcase_add_test(tests, an_unknown_type_is_asked_again);
     tcase_add_test(tests, an_echo_that_lost_bytes_is_no_reply);
     tcase_add_test(tests, the_bridge_gets_time_to_start);
     tcase_add_loop_test(tests, the_simulated_site_moves_unless_frozen, 0, 2);
