@@ -48,8 +48,10 @@ bool maxcomm_take_identity(struct device *device, const char *data, struct error
 {
     const struct maxcomm_field type = maxcomm_find_field(data, "TYP");
     uint32_t numbers[MAXCOMM_MAX_NUMBERS];
+    /* A unit that once named its type keeps it: an empty reply may be a very late one. */
     if (maxcomm_numbers(&type, numbers) != 1)
-        return device_identified_as(device, INVERTER_PROFILE, "MaxComm unit", error);
+        return device->model ||
+               device_identified_as(device, INVERTER_PROFILE, "MaxComm unit", error);
     struct text model = { 0 };
     const char *profile = maxcomm_type(numbers[0], &model);
     const bool taken = device_identified_as(device, profile, text_str(&model), error);

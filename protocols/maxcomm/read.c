@@ -11,6 +11,10 @@ enum {
     MOST_HALVINGS = 5,
 };
 
+/* In point->learned. Such a point stays shown, since a survey can be misled by a very late reply.
+ */
+enum { LEARNED_SUPPORTED = 1 };
+
 struct reading {
     struct maxcomm_answers answers;
     bool survey;
@@ -119,6 +123,12 @@ static bool has_source(const struct maxcomm_answers *answers, enum maxcomm_sourc
     return lead && lead->answer != ANSWER_MISSING;
 }
 
+static bool was_ever_supported(struct point *point, bool is_now)
+{
+    point->learned |= is_now ? LEARNED_SUPPORTED : 0;
+    return point->learned & LEARNED_SUPPORTED;
+}
+
 static void settle_made_point(struct point *point, const struct reading *reading)
 {
     struct maxcomm_unit *unit = point->device->state;
@@ -149,7 +159,7 @@ static void settle_key_point(struct point *point, const struct reading *reading)
     const struct maxcomm_field *field =
         maxcomm_answer(&reading->answers, point->spec->location.key);
     if (field->answer != ANSWER_MISSING || reading->survey)
-        maxcomm_show_point(point, field->answer != ANSWER_MISSING);
+        maxcomm_show_point(point, was_ever_supported(point, field->answer != ANSWER_MISSING));
     maxcomm_set_point(point, field);
 }
 

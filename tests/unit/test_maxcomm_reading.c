@@ -298,6 +298,31 @@ START_TEST(the_batch_is_halved_after_a_bad_reply)
 }
 END_TEST
 
+/* A very late reply to a lone TYP looks like the answer of a unit that has none of the keys. */
+START_TEST(a_key_that_was_once_answered_is_not_hidden_again)
+{
+    struct rig *rig = scripted_unit(INVERTER);
+    scripted_fields = "TYP=4E34";
+    device_restarted(link_device(rig->link, 1));
+    ck_assert(!rig_point(rig, 1, "PAC")->hidden);
+    ck_assert(rig_point(rig, 1, "TKK")->hidden);
+    scripted_fields = INVERTER;
+    ck_assert_str_eq(rig_read(rig, 1, "PAC"), "1675.0 W");
+    rig_free(rig);
+}
+END_TEST
+
+START_TEST(an_empty_reply_does_not_undo_the_type)
+{
+    struct rig *rig = scripted_unit("TYP=27D8;RAD=227");
+    scripted_fields = "";
+    device_restarted(link_device(rig->link, 1));
+    ck_assert_str_eq(rig_device(rig, 1)->model, "MaxMeteo");
+    ck_assert(!rig_point(rig, 1, "RAD")->hidden);
+    rig_free(rig);
+}
+END_TEST
+
 START_TEST(the_batch_grows_again_after_noise)
 {
     struct rig *rig = rig_new("maxcomm:sim:1=3000s+frozen");
@@ -419,6 +444,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, histories_and_the_three_logs_are_tables);
     tcase_add_test(tests, batches_fit_one_packet_and_leave_a_gap);
     tcase_add_loop_test(tests, the_batch_is_halved_after_a_bad_reply, 0, 2);
+    tcase_add_test(tests, a_key_that_was_once_answered_is_not_hidden_again);
+    tcase_add_test(tests, an_empty_reply_does_not_undo_the_type);
     tcase_add_test(tests, the_batch_grows_again_after_noise);
     tcase_add_test(tests, night_is_one_event_and_morning_needs_no_restart);
     tcase_add_test(tests, a_daytime_outage_does_not_pass_as_night);
