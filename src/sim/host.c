@@ -156,7 +156,7 @@ static void count_request(struct sim_host *host, usec now)
     if (host->reply_ended_at)
         counts->shortest_silence = MIN(counts->shortest_silence, now - host->reply_ended_at);
     host->reply_ended_at = 0;
-    host->request_answered = false;
+    host->request_answered = host->request_damaged = false;
     host->losing_request = host_strikes(host, host->faults.drop_request);
 }
 
@@ -180,8 +180,10 @@ usec sim_host_send(struct sim_host *host, unsigned client, const uint8_t *bytes,
         count_request(host, now);
     struct transmission *frame = wire_add(&host->wire, &pattern);
     frame->lost = host->losing_request;
-    if (host_strikes(host, host->faults.corrupt_request))
+    if (!host->request_damaged && host_strikes(host, host->faults.corrupt_request)) {
+        host->request_damaged = true; /* a nine-bit request comes in two parts */
         host_corrupt(host, frame, 1);
+    }
     host->master_free_at = transmission_end(frame);
     frame->due = echoes(host) ? transmission_byte_end(frame, 0) : host->master_free_at;
     host_plan(host);

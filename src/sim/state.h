@@ -21,7 +21,7 @@ struct sim_host {
     unsigned client; /* who spoke last */
     usec master_free_at;
     usec reply_ended_at; /* 0 once a request has followed */
-    bool losing_request, request_answered;
+    bool losing_request, request_damaged, request_answered;
 
     /* What the units have heard and not yet consumed. */
     uint8_t heard[SIM_INPUT_SIZE];

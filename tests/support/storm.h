@@ -30,6 +30,7 @@ struct storm_protocol {
     const struct errand *errands;
     const char *profiles[3]; /* of the devices 1 to 3, where they do not tell */
     bool has_no_checksum;
+    bool has_no_start_mark; /* nor a length, and the checksum is weak */
     bool is_duplex;
     size_t serial_size;      /* leading bytes that only number a request */
     unsigned frames_a_value; /* the most replies that one value is made from; 0 means one */

@@ -69,7 +69,10 @@ static void transmit(void *host, const struct sim_unit *unit, const uint8_t *byt
     reply->changes = storm->bus->changes;
     add_to_trail(storm, "made", bytes, count);
     storm_take_truth(storm, unit);
+    const struct sim_counts *counts = sim_host_counts(storm->host);
+    const struct sim_counts before = *counts;
     storm->transmit(host, unit, bytes, count);
+    reply->is_late_and_damaged = counts->late > before.late && counts->damaged > before.damaged;
 }
 
 static bool same_frame(const struct storm_frame *a, const struct storm_frame *b)
@@ -107,10 +110,11 @@ static bool answers_this_request(const struct storm *storm, const struct made_re
            (reply->changes == storm->bus->changes || !may_be_too_late(storm));
 }
 
-/* A frame like it is then another reply, damaged into its likeness. */
-static bool has_long_arrived(const struct storm *storm, const struct made_reply *reply)
+/* A cut reply that runs into the next try's can look like any other: 02 00, then 02 00 04. */
+static bool may_be_spliced(const struct storm *storm, const struct made_reply *reply)
 {
-    return storm->weather.corrupt > 0 && reply->made_at < storm_oldest_reply(storm) + SECOND / 2;
+    return storm->protocol->has_no_start_mark && reply->is_late_and_damaged &&
+           same_frame(&reply->request, &storm->request);
 }
 
 /* A damaged request can draw a complaint from a unit that busdeck has no cause to wait for. */
@@ -119,20 +123,21 @@ enum origin { ORIGIN_NONE, ORIGIN_DAMAGED_REQUEST, ORIGIN_OTHER_REQUEST, ORIGIN_
 static enum origin origin_of(const struct storm *storm, const struct storm_frame *frame)
 {
     enum origin origin = ORIGIN_NONE;
+    bool spliced = false;
     for (size_t back = 1; back <= MIN(storm->reply_count, KEPT_REPLIES); back++) {
         const struct made_reply *reply =
             &storm->replies[(storm->reply_count - back) % KEPT_REPLIES];
         if (reply->made_at < storm_oldest_reply(storm))
             break;
+        spliced |= may_be_spliced(storm, reply);
         if (!is_made_of(frame, &reply->frame))
             continue;
         if (answers_this_request(storm, reply))
             return ORIGIN_THIS_REQUEST;
-        const bool strayed = storm->weather.corrupt_request > 0 &&
-                             !storm->protocol->fits(&reply->request, &reply->frame);
-        if (strayed)
+        if (storm->weather.corrupt_request > 0 &&
+            !storm->protocol->fits(&reply->request, &reply->frame))
             origin = ORIGIN_DAMAGED_REQUEST;
-        else if (origin == ORIGIN_NONE && !has_long_arrived(storm, reply))
+        else if (origin == ORIGIN_NONE && !spliced)
             origin = ORIGIN_OTHER_REQUEST;
     }
     return origin;

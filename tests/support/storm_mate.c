@@ -7,7 +7,7 @@
 #include "tests/support/storm.h"
 
 /* A value may lie on two pages of a record, with the replies of other devices between them. */
-enum { RECORD_SPAN = 12 };
+enum { RECORD_SPAN = 24 };
 
 static const struct errand errands[] = {
     { 1, ERRAND_WRITE, "absorb_time", 0, 240 },  { 1, ERRAND_WRITE, "wake_time", 5, 15 },
@@ -124,6 +124,7 @@ const struct storm_protocol storm_mate = {
     "mate",
     "mate:sim:0=hub+1=mx+2=fx+3=dc,devices=0-3",
     errands,
+    .has_no_start_mark = true,
     .frames_a_value = RECORD_SPAN,
     .truth = truth,
     .effect_of = wire_effect,

@@ -25,6 +25,7 @@ struct witness {
 struct made_reply {
     struct storm_frame frame, request;
     usec made_at;
+    bool is_late_and_damaged;
     uint64_t changes; /* that the units had undergone by then */
 };
 
