@@ -19,7 +19,8 @@ def build_with_the_toy(tree):
     # The objects of the core and the console are reused, which also shows that they need no edit.
     for name in ("src", "ui", "protocols"):
         shutil.copytree(BUILD / name, tree / "build" / name, ignore=shutil.ignore_patterns("*.d"))
-    made = run("make", "-C", tree, "build/busdeck", "CFLAGS=-fsanitize=address,undefined",
+    flags = "--coverage" if any(BUILD.glob("src/*.gcno")) else "-fsanitize=address,undefined"
+    made = run("make", "-C", tree, "build/busdeck", f"CFLAGS={flags}",
                env={"MAKEFLAGS": ""}, timeout=600)
     assert made.status == 0, made.stderr
     return tree / "build/busdeck"
