@@ -18,10 +18,11 @@ ifneq ($(E2E),no)
 endif
 	+@$(MAKE) coverage-report
 
-# The tables come first, so that the figures end the output.
+# The tables come first, so that the figures end the output. After a fork, gcov can count a call as
+# returning a negative number of times, which gcovr cannot parse.
 coverage-report:
 	@gcovr --root . $(COVERED_FOLDERS:%=--filter %) --json $(COVERED)/counts.json \
-		$(COVERED_FOLDERS:%=$(COVERED)/%)
+		--gcov-ignore-parse-errors $(COVERED_FOLDERS:%=$(COVERED)/%)
 	@status=0; figures=; \
 	judge() { \
 		what=$$1 files=$$2; shift 2; \
