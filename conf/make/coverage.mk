@@ -18,8 +18,8 @@ ifneq ($(E2E),no)
 endif
 	+@$(MAKE) coverage-report
 
-# The tables come first, so that the figures end the output. After a fork, gcov can count a call as
-# returning a negative number of times, which gcovr cannot parse.
+# The tables come first, so that the figures end the output. gcov gives a few calls and branches a
+# negative count, which gcovr cannot parse.
 coverage-report:
 	@gcovr --root . $(COVERED_FOLDERS:%=--filter %) --json $(COVERED)/counts.json \
 		--gcov-ignore-parse-errors $(COVERED_FOLDERS:%=$(COVERED)/%)
