@@ -141,14 +141,13 @@ static void act_on(struct channel *channel, struct heard heard, bool awaited)
 {
     const bool answers = heard.verdict == HEARD_PART || heard.verdict == HEARD_REPLY ||
                          heard.verdict == HEARD_ABSENCE;
-    if (answers && awaited && is_remnant_of_echo(channel, heard.length)) {
+    const bool is_reply = answers && awaited;
+    if (heard.verdict == HEARD_DAMAGED || (is_reply && is_remnant_of_echo(channel, heard.length))) {
         consume_damaged(channel, heard.length);
-    } else if (answers && awaited) {
+    } else if (is_reply) {
         take_reply(channel, heard);
     } else if (heard.verdict == HEARD_NOISE) {
         consume_strays(channel, heard.length);
-    } else if (heard.verdict == HEARD_DAMAGED) {
-        consume_damaged(channel, heard.length);
     } else {
         if (answers || heard.verdict == HEARD_FOREIGN)
             CHANNEL_COUNT(channel, foreign_replies, 1);
