@@ -146,6 +146,11 @@ bool mate_is_torn(const struct mate_record *record, size_t offset)
     return abs(abs(in - net - signed_at(record, offset)) - 256) <= SLACK;
 }
 
+bool mate_is_known_type(int type)
+{
+    return type >= MATE_HUB && type <= MATE_DC;
+}
+
 bool mate_fx_is_230(const struct mate_record *record)
 {
     return record->bytes[11] & 1;

@@ -69,6 +69,7 @@ struct mate_request {
 
 /* "FX", "MX", "FLEXnet DC", "hub", or "device". */
 const char *mate_type_name(int type);
+bool mate_is_known_type(int type);
 
 /* Appends the sum to a body; returns the length of the frame. */
 size_t mate_add_sum(uint8_t *frame, size_t body_length);

@@ -16,7 +16,7 @@ bool mate_recognise(struct device *device, uint16_t type_word, struct error *err
 {
     struct mate_device *state = mate_device(device);
     const int type = type_word & 0xFF;
-    const bool known = type >= MATE_HUB && type <= MATE_DC;
+    const bool known = mate_is_known_type(type);
     if (type != state->type)
         *state = (struct mate_device){ .type = type };
 
@@ -95,8 +95,7 @@ static bool needs_second_look(struct job *job)
     struct identity *identity = job_state(job, sizeof *identity);
     const int type = mate_reply_word(job) & 0xFF;
     const int before = mate_type_at(job->link, job->exchange.address);
-    const bool plausible =
-        before == MATE_UNKNOWN ? type >= MATE_HUB && type <= MATE_DC : type == before;
+    const bool plausible = before == MATE_UNKNOWN ? mate_is_known_type(type) : type == before;
     const bool repeated = identity->looks > 0 && identity->type == type;
     identity->type = type;
     return !plausible && !repeated && ++identity->looks < MOST_LOOKS;

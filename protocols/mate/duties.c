@@ -169,8 +169,7 @@ static bool is_worth_probing(const struct link *link, int port)
 /* It has no points to poll, and its type may have been a very late reply's word. */
 static bool is_of_unknown_type(const struct link *link, int port)
 {
-    const int type = mate_type_at(link, port);
-    return answering(link, port) && (type < MATE_HUB || type > MATE_DC);
+    return answering(link, port) && !mate_is_known_type(mate_type_at(link, port));
 }
 
 static void type_checked(struct job *job)

@@ -11,8 +11,7 @@ enum {
     MOST_HALVINGS = 5,
 };
 
-/* In point->learned. Such a point stays shown, since a survey can be misled by a very late reply.
- */
+/* In point->learned. Such a point stays shown, since a very late reply can mislead a survey. */
 enum { LEARNED_SUPPORTED = 1 };
 
 struct reading {

@@ -91,6 +91,7 @@ void input_receive(struct channel *channel, const uint8_t *bytes, size_t count);
 void input_settle(struct channel *channel);
 void input_discard(struct channel *channel);
 void input_expect_echo(struct channel *channel, const struct exchange *exchange);
+bool input_awaits_echo(const struct channel *channel);
 
 /* A nine-bit request leaves in parts. What came before the last one is not its reply. */
 void input_forget_early(struct channel *channel);

@@ -73,8 +73,8 @@ usec exchange_line_free_at(struct channel *channel)
     const usec gap = link->driver->gap ? link->driver->gap(link) : 0;
     if (link->driver->streams)
         return MAX(wire->rests_until, wire->ends_at + gap);
-    const bool more_to_come = (wire->input_count > 0 && !wire->input_settled) ||
-                              (wire->echo_length > 0 && link->echo == ECHO_PRESENT);
+    const bool more_to_come =
+        (wire->input_count > 0 && !wire->input_settled) || input_awaits_echo(channel);
     const usec quiet_at = wire->busy_until + (more_to_come ? input_quiet_time(channel) : gap);
     if (wire->blocked_since == 0 && quiet_at > link_now(link))
         wire->blocked_since = link_now(link);
@@ -210,7 +210,7 @@ static void hold_for_late_reply(struct channel *channel, struct job *job,
     const struct wire *wire = &channel->wire;
     const struct exchange *exchange = &job->exchange;
     const usec now = link_now(channel->link);
-    const bool echo_was_damaged = wire->echo_length > 0 && channel->link->echo == ECHO_PRESENT;
+    const bool echo_was_damaged = input_awaits_echo(channel);
     const bool unseen =
         result == EXCHANGE_TIMEOUT || echo_was_damaged || wire->late_until > wire->sent_at;
     /* Bounded, since the computer may have slept between two tries. */

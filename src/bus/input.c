@@ -69,6 +69,11 @@ void input_expect_echo(struct channel *channel, const struct exchange *exchange)
     memcpy(channel->wire.echo, exchange->request, channel->wire.echo_length);
 }
 
+bool input_awaits_echo(const struct channel *channel)
+{
+    return channel->wire.echo_length > 0 && channel->link->echo == ECHO_PRESENT;
+}
+
 static bool is_idle_line(uint8_t byte)
 {
     return byte == 0x00 || byte == 0xFF;
@@ -130,7 +135,7 @@ static bool is_remnant_of_echo(const struct channel *channel, size_t count)
 {
     const struct wire *wire = &channel->wire;
     size_t matched = 0;
-    if (channel->link->echo != ECHO_PRESENT)
+    if (!input_awaits_echo(channel))
         return false;
     for (size_t i = 0; i < wire->echo_length && matched < count; i++)
         matched += wire->echo[i] == wire->input[matched];
